@@ -7,8 +7,8 @@ from rclpy.node import Node
 from std_msgs.msg import UInt64
 
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.process import run_nodes, steady_timer
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.process import run_nodes, steady_timer
 
 
 class BareNode(Node):

@@ -24,8 +24,8 @@ from cadgt_ros.bringup.local import keep_discovery_local
 from cadgt_ros.bringup.plan import node_parameters, one_robot
 from cadgt_ros.msg import Cost
 from cadgt_ros.problem.team import Team
-from cadgt_ros.ros import qos, topics
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.simulation import teams
 
 RING = find_team("ring5")

@@ -15,9 +15,9 @@ import checkouts
 
 from cadgt_ros import Team, load_team
 from cadgt_ros.experiments.comparison import markdown
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.phase import Phase
 
 LOSSES = (0.0, 0.02, 0.1, 0.3)
 LONGEST = 3600.0

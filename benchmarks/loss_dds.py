@@ -19,10 +19,11 @@ from fleet import team_file
 
 from cadgt_ros.bringup.children import Children
 from cadgt_ros.msg import Cost
-from cadgt_ros.protocol.report import Phase, outcome
-from cadgt_ros.ros import qos, topics
+from cadgt_ros.protocol.report import outcome
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.simulation import teams
+from cadgt_ros.solver.phase import Phase
 
 TEAM = teams.random_team(teams.ring(10))
 COSTS = 5

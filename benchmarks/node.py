@@ -18,11 +18,11 @@ from cadgt_ros.bringup.local import keep_discovery_local, with_startup_timeout
 from cadgt_ros.bringup.plan import node_parameters
 from cadgt_ros.msg import Cost
 from cadgt_ros.problem.team import Team
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.conversions import nanoseconds
+from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.process import fastest_executor
-from cadgt_ros.ros.wire import Wire
+from cadgt_ros.ros.optimizer.wire import Wire
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.process import fastest_executor
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.network import Network
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cadgt_ros.certification import certify as certify
     from cadgt_ros.errors import InputError as InputError
-    from cadgt_ros.problem.cost import Cost as Cost
-    from cadgt_ros.problem.position import PositionCost as PositionCost
-    from cadgt_ros.problem.scalar_terms import BearingCost as BearingCost
-    from cadgt_ros.problem.scalar_terms import LinearCost as LinearCost
-    from cadgt_ros.problem.scalar_terms import RangeCost as RangeCost
-    from cadgt_ros.problem.smooth import SmoothCost as SmoothCost
+    from cadgt_ros.problem.costs.cost import Cost as Cost
+    from cadgt_ros.problem.costs.position import PositionCost as PositionCost
+    from cadgt_ros.problem.costs.scalar_terms import BearingCost as BearingCost
+    from cadgt_ros.problem.costs.scalar_terms import LinearCost as LinearCost
+    from cadgt_ros.problem.costs.scalar_terms import RangeCost as RangeCost
+    from cadgt_ros.problem.costs.smooth import SmoothCost as SmoothCost
     from cadgt_ros.problem.team import Team as Team
     from cadgt_ros.simulation.api import solve as solve
     from cadgt_ros.simulation.api import solve_team as solve_team
@@ -26,14 +26,14 @@ if TYPE_CHECKING:
 __path__ = extend_path(__path__, __name__)
 
 _MODULES = {
-    "BearingCost": "problem.scalar_terms",
-    "Cost": "problem.cost",
+    "BearingCost": "problem.costs.scalar_terms",
+    "Cost": "problem.costs.cost",
     "InputError": "errors",
-    "LinearCost": "problem.scalar_terms",
-    "PositionCost": "problem.position",
-    "RangeCost": "problem.scalar_terms",
+    "LinearCost": "problem.costs.scalar_terms",
+    "PositionCost": "problem.costs.position",
+    "RangeCost": "problem.costs.scalar_terms",
     "Result": "simulation.result",
-    "SmoothCost": "problem.smooth",
+    "SmoothCost": "problem.costs.smooth",
     "Team": "problem.team",
     "certify": "certification",
     "load_team": "team_file.reader",

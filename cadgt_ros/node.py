@@ -9,12 +9,12 @@ from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
+from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.names import check_name
-from cadgt_ros.problem.objective import Objective
 from cadgt_ros.problem.wording import quoted, suggestion
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.optimizer import OptimizerNode
-from cadgt_ros.ros.process import run_nodes
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.process import run_nodes
 
 __all__ = ["OptimizerNode", "run_node"]
 

@@ -14,8 +14,9 @@ from cadgt_ros.bringup.nodes import share_processes
 from cadgt_ros.bringup.plan import node_parameters, optimizers
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.report import Phase, outcome
+from cadgt_ros.protocol.report import outcome
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.solver.phase import Phase
 
 if TYPE_CHECKING:
     from launch import Action

@@ -22,6 +22,7 @@ WITHOUT_ROS = [
     "certification",
     "problem",
     "team_file",
+    "solver",
     "protocol",
     "simulation",
     "experiments",

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.topics import NODE_NAME
+from cadgt_ros.ros.runtime.topics import NODE_NAME
 
 Parameters: TypeAlias = dict[str, Any]
 

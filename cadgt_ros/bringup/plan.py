@@ -8,9 +8,9 @@ from cadgt_ros.bringup import arguments
 from cadgt_ros.bringup.local import with_startup_timeout
 from cadgt_ros.bringup.nodes import MAX_PROCESSES, NodeSpec, Parameters, share_processes
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.pieces import Pieces
+from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.team import Team
-from cadgt_ros.ros.topics import qualify
+from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.terms import terms_to_text
 
 ADAPTERS = ("fusion", "rendezvous")

@@ -10,9 +10,9 @@ from cadgt_ros.cli import options
 from cadgt_ros.cli.output import print_json, print_table
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.chebyshev import Interval
-from cadgt_ros.protocol.planning import forecast
-from cadgt_ros.protocol.survey import hops_of_a_ring
+from cadgt_ros.solver.chebyshev.planning import forecast
+from cadgt_ros.solver.chebyshev.polynomial import Interval
+from cadgt_ros.solver.chebyshev.survey import hops_of_a_ring
 
 _LARGEST_SPECTRUM = 500  # Robots times unknowns; past this the exact radius takes seconds.
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import share_directory
-from cadgt_ros.ros.start import (
+from cadgt_ros.ros.runtime.start import (
     check_ros,
     exit_on_signal,
     on_stop_signal,

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.report import Phase, Report, meaning, outcome
+from cadgt_ros.protocol.report import Report, outcome
+from cadgt_ros.solver.phase import Phase, meaning
 
 _MAX_ROWS = 12
 _MAX_VALUES = 3

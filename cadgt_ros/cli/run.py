@@ -20,10 +20,11 @@ from cadgt_ros.cli.output import distance, print_result, reference
 from cadgt_ros.cli.progress import progress_line, round_text
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.report import Phase, Report
+from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.topics import NODE_NAME
+from cadgt_ros.ros.runtime.topics import NODE_NAME
 from cadgt_ros.simulation.trace import Recorder
+from cadgt_ros.solver.phase import Phase
 
 _LOOK_AROUND = 0.5  # Seconds in which discovery finds the other nodes of this machine.
 _TRACE_DEPTH = 1000

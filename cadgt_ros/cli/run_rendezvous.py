@@ -23,7 +23,7 @@ from cadgt_ros.demo.referee import Referee
 from cadgt_ros.demo.scenario import Role, scatter
 from cadgt_ros.errors import InputError
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.topics import CLOCK
+from cadgt_ros.ros.runtime.topics import CLOCK
 
 _FORMATS = (".gif", *PICTURE_FORMATS)
 _TEAM_NODES = ("kinematic_simulator", "watchdog")

@@ -13,7 +13,7 @@ from cadgt_ros.bringup.nodes import command_line, parameter_files
 from cadgt_ros.bringup.plan import one_robot, optimizers
 from cadgt_ros.cli import options
 from cadgt_ros.resources import executable
-from cadgt_ros.ros.start import STOP_SIGNALS
+from cadgt_ros.ros.runtime.start import STOP_SIGNALS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

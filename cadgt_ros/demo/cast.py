@@ -10,7 +10,7 @@ from cadgt_ros.bringup.plan import node_parameters, optimizers
 from cadgt_ros.demo.scenario import Role
 from cadgt_ros.driving.steering import BLIND_TIME
 from cadgt_ros.problem.team import Team
-from cadgt_ros.ros.topics import qualify
+from cadgt_ros.ros.runtime.topics import qualify
 
 # Two processes a robot and six for the team stay within the 32 that local discovery finds.
 MAX_SEPARATE_ROBOTS = 12

@@ -16,10 +16,10 @@ from cadgt_ros.driving.meeting import Mission
 from cadgt_ros.driving.plane import Pose
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros import parameters, qos, topics
 from cadgt_ros.ros.adapters import adapter
 from cadgt_ros.ros.adapters.tracker import Tracker, pose_to_message
-from cadgt_ros.ros.process import steady_timer
+from cadgt_ros.ros.runtime import parameters, qos, topics
+from cadgt_ros.ros.runtime.process import steady_timer
 
 _PERIOD = 0.1
 _WHITE: Color = (0.95, 0.95, 0.95)

@@ -10,9 +10,9 @@ from cadgt_ros.driving.meeting import Mission
 from cadgt_ros.driving.plane import Pose
 from cadgt_ros.msg import Solution
 from cadgt_ros.ros.adapters.tracker import Tracker
-from cadgt_ros.ros.conversions import nanoseconds
+from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.topics import FRAME, qualify
+from cadgt_ros.ros.runtime.topics import FRAME, qualify
 
 _SLOT_TOLERANCE = 0.05
 _STILL = 5e-3  # In m/s and rad/s. A physics engine never reports exactly zero.

@@ -7,8 +7,8 @@ from typing import Any
 from geometry_msgs.msg import Twist
 from rclpy.node import Node
 
-from cadgt_ros.ros import parameters, qos, topics
-from cadgt_ros.ros.process import steady_timer
+from cadgt_ros.ros.runtime import parameters, qos, topics
+from cadgt_ros.ros.runtime.process import steady_timer
 
 _CHECKS_A_TIMEOUT = 5
 

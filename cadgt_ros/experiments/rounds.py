@@ -13,9 +13,9 @@ import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.iteration import Iteration
 from cadgt_ros.simulation import baselines
 from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.solver.iteration import Iteration
 
 ACCURACY = 1e-6
 MOST_ROUNDS = 100_000

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.definite import whiten
-from cadgt_ros.problem.objective import CostError, Objective
 
 _SETTLED = 1e-9  # The largest Newton step, relative to x, that is left at a minimum.
 

@@ -20,13 +20,13 @@ from cadgt_ros.problem.arrays import (
     checked_targets,
 )
 from cadgt_ros.problem.central import central_minimum
-from cadgt_ros.problem.cost import Cost
-from cadgt_ros.problem.graph import Graph
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.objective import Objective
+from cadgt_ros.problem.graphs.graph import Graph
+from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.limits import MAX_HOPS
 from cadgt_ros.problem.names import check_name
-from cadgt_ros.problem.objective import Objective
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.problem.topologies import topology_edges
 from cadgt_ros.problem.wording import quoted
 
 _REFINEMENTS = 5

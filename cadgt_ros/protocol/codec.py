@@ -6,9 +6,9 @@ A neighbour's probes stay as they came, because for most of a run nobody looks a
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.protocol.algebra import FLOATS, MATRICES, Value
-from cadgt_ros.protocol.exchange import Share
 from cadgt_ros.protocol.packet import Floats, Packet
+from cadgt_ros.solver.algebra import FLOATS, MATRICES, Value
+from cadgt_ros.solver.exchange import Share
 
 
 class MatrixCodec:

@@ -14,18 +14,19 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.cost import Cost
-from cadgt_ros.problem.objective import Objective
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.protocol.census import Census
 from cadgt_ros.protocol.codec import codec_for
-from cadgt_ros.protocol.local_cost import Expanded, LocalCost, Quadratic
-from cadgt_ros.protocol.mixings import ITERATIONS
 from cadgt_ros.protocol.neighborhood import Neighborhood
 from cadgt_ros.protocol.packet import Member, Packet, Roll, header
 from cadgt_ros.protocol.peers import EpochId, Peer
-from cadgt_ros.protocol.probes import draw_probes
-from cadgt_ros.protocol.report import Phase, Report
+from cadgt_ros.protocol.report import Report
+from cadgt_ros.solver.local_cost import Expanded, LocalCost, Quadratic
+from cadgt_ros.solver.mixings import ITERATIONS
+from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.plain.probes import draw_probes
 
 
 class Epoch:

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cadgt_ros.problem.graph import metropolis_weight
-from cadgt_ros.protocol.algebra import Value
-from cadgt_ros.protocol.exchange import Field, Share
-from cadgt_ros.protocol.nonlinearity import LINEAR, NONLINEARITY_COUNT, Nonlinearity
+from cadgt_ros.problem.graphs.graph import metropolis_weight
 from cadgt_ros.protocol.packet import Floats
-from cadgt_ros.protocol.signals import SIGNAL_COUNT, Signals
+from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.exchange import Field, Share
+from cadgt_ros.solver.nonlinear.nonlinearity import LINEAR, NONLINEARITY_COUNT, Nonlinearity
+from cadgt_ros.solver.signals import SIGNAL_COUNT, Signals
 
 _INDEX = {field: index for index, field in enumerate(Share._fields)}
 _CHANGED, _DISPERSION = map(Signals._fields.index, ("spread", "dispersion"))

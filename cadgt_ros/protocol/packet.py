@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.nonlinearity import NONLINEARITY_COUNT
-from cadgt_ros.protocol.probes import PROBES
-from cadgt_ros.protocol.signals import SIGNAL_COUNT
+from cadgt_ros.solver.nonlinear.nonlinearity import NONLINEARITY_COUNT
+from cadgt_ros.solver.plain.probes import PROBES
+from cadgt_ros.solver.signals import SIGNAL_COUNT
 
 Floats: TypeAlias = Sequence[float]
 

@@ -1,6 +1,5 @@
 """What a robot says about its answer."""
 
-import enum
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,57 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-
-class Phase(enum.IntEnum):
-    """Where a robot stands. The values are the constants of the Solution message."""
-
-    STARTING = 0
-    SOLVING = 1
-    CONVERGED = 2
-    PARTIAL = 3
-    SINGULAR = 4
-    STALLED = 5
-    EXHAUSTED = 6
-    UNPROVEN = 7
-    FAILED = 8
-
-    @property
-    def at_rest(self) -> bool:
-        """Whether the robot has stopped running rounds, until a cost or a link changes."""
-        return self >= Phase.CONVERGED
-
-    @property
-    def meaning(self) -> str:
-        """The phase in words that tell a user what to do about it."""
-        return _MEANINGS[self]
-
-
-_MEANINGS = {
-    Phase.STARTING: "waiting for the neighbours to appear",
-    Phase.SOLVING: "still solving",
-    Phase.CONVERGED: "within the tolerance of the optimum",
-    Phase.PARTIAL: "converged for the robots that are there, but some are missing",
-    Phase.SINGULAR: "the curvatures of the robots that are there have a singular sum",
-    Phase.STALLED: (
-        "the error bound stopped falling: the tolerance is finer than rounding allows, "
-        "or the rule found no step"
-    ),
-    Phase.EXHAUSTED: "max_rounds ran out before the error bound met the tolerance",
-    Phase.UNPROVEN: (
-        "x stopped moving, but is not proven to be a minimum: a cost has no hessian_lipschitz, "
-        "or the curvature there is not positive, not smooth, or too badly scaled"
-    ),
-    Phase.FAILED: "this robot's cost failed, so it has left the team until it gets another",
-}
-
-
-def meaning(phase: Phase, *, local: bool) -> str:
-    """Return a phase in words, which say so if only a local minimum can be proven."""
-    if local and phase is Phase.CONVERGED:
-        return "within the tolerance of a local minimum, which need not be the optimum"
-    if local and phase is Phase.PARTIAL:
-        return "at a local minimum for the robots that are there, but some are missing"
-    return phase.meaning
+from cadgt_ros.solver.phase import Phase, meaning
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -20,16 +20,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.costs.objective import CostError, Objective
+from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
-from cadgt_ros.problem.objective import CostError, Objective
-from cadgt_ros.problem.pieces import Pieces
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.protocol.epoch import Epoch
 from cadgt_ros.protocol.notices import Notices
 from cadgt_ros.protocol.pacing import Pacing
 from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
 from cadgt_ros.protocol.peers import MAX_JOINED, EpochId, Peer, Peers
-from cadgt_ros.protocol.report import Phase, Report
+from cadgt_ros.protocol.report import Report
+from cadgt_ros.solver.phase import Phase
 
 # A slow solve that newer costs cut short goes on for up to this many epochs, and then starts again.
 _EPOCHS_ASTRAY = 3

@@ -11,10 +11,10 @@ from rclpy.context import Context
 
 from cadgt_ros.msg import Solution
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.conversions import report_from_message
-from cadgt_ros.ros.process import fastest_executor, init_ros, spin_for
-from cadgt_ros.ros.start import starting
+from cadgt_ros.ros.messages.conversions import report_from_message
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.process import fastest_executor, init_ros, spin_for
+from cadgt_ros.ros.runtime.start import starting
 
 _STALE_AFTER = 5.0  # A live robot repeats its solution every second.
 _POLL_PERIOD = 0.05

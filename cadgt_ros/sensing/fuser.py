@@ -20,12 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.term import Term
-from cadgt_ros.protocol.report import Phase, Report
+from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
 from cadgt_ros.sensing.gate import SIGMAS, Gate
 from cadgt_ros.sensing.sightings import Estimate, Sighting, restated
 from cadgt_ros.sensing.supply import FOREVER, REPEAT_PERIOD, WHILE_REPEATED, Measurements, no_cost
+from cadgt_ros.solver.phase import Phase
 
 STANDSTILL = 1.0
 """A pause of this many seconds may be a process that was suspended."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.objective import Sum
+from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
-from cadgt_ros.problem.objective import Sum
-from cadgt_ros.problem.pieces import Pieces
-from cadgt_ros.problem.term import Term
 
 FOREVER = 0.0
 WHILE_REPEATED = -1.0

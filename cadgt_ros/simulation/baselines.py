@@ -14,7 +14,7 @@ from scipy.optimize import minimize_scalar
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.definite import whiten
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.algebra import MATRICES
+from cadgt_ros.solver.algebra import MATRICES
 
 _times = MATRICES.times
 

@@ -6,17 +6,17 @@ from collections.abc import Callable
 import numpy as np
 
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.algebra import MATRICES, NUMBERS, Value
-from cadgt_ros.protocol.exchange import Field, Share
-from cadgt_ros.protocol.iteration import Iteration
-from cadgt_ros.protocol.local_cost import Expanded, Quadratic
-from cadgt_ros.protocol.mixings import ITERATIONS
-from cadgt_ros.protocol.nonlinearity import LINEAR, Nonlinearity
-from cadgt_ros.protocol.probes import draw_probes
-from cadgt_ros.protocol.report import Phase
-from cadgt_ros.protocol.signals import Signals
 from cadgt_ros.simulation.result import Result
 from cadgt_ros.simulation.trace import Recorder
+from cadgt_ros.solver.algebra import MATRICES, NUMBERS, Value
+from cadgt_ros.solver.exchange import Field, Share
+from cadgt_ros.solver.iteration import Iteration
+from cadgt_ros.solver.local_cost import Expanded, Quadratic
+from cadgt_ros.solver.mixings import ITERATIONS
+from cadgt_ros.solver.nonlinear.nonlinearity import LINEAR, Nonlinearity
+from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.plain.probes import draw_probes
+from cadgt_ros.solver.signals import Signals
 
 
 class _TeamExchange:

@@ -7,7 +7,7 @@ import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.packet import Packet
 from cadgt_ros.protocol.robot import Robot

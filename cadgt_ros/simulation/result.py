@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation.trace import Trace
+from cadgt_ros.solver.phase import Phase
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

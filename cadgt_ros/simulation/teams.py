@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.graph import Graph
+from cadgt_ros.problem.graphs.graph import Graph
+from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.team import Team
-from cadgt_ros.problem.topologies import topology_edges
 
 
 def ring(size: int) -> Graph:

@@ -13,14 +13,14 @@ from yaml import Node, SequenceNode
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats, checked_dimension
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.objective import Objective
+from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.limits import MAX_CURVATURE_ENTRIES, MAX_DIMENSION, MAX_ROBOTS
 from cadgt_ros.problem.names import check_name
-from cadgt_ros.problem.objective import Objective
-from cadgt_ros.problem.pieces import Pieces
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
-from cadgt_ros.problem.topologies import topology_edges
 from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.team_file.terms import WrittenTerm, build_terms, read_terms
 from cadgt_ros.team_file.text import read_text

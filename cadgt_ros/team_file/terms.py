@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.kinds import KINDS
+from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
-from cadgt_ros.problem.term import Term
 from cadgt_ros.problem.wording import unknown
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, parse
 from cadgt_ros.team_file.yaml_values import about, read_array, read_keys, read_word

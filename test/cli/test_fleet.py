@@ -9,8 +9,8 @@ import pytest
 
 from cadgt_ros.msg import Cost
 from cadgt_ros.resources import executable, share_directory
-from cadgt_ros.ros import qos
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.ros.runtime import qos
 
 NAMES = [f"robot_{number}" for number in range(1, 6)]
 

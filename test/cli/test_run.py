@@ -13,8 +13,8 @@ from builtin_interfaces.msg import Time
 
 from cadgt_ros.bringup.arguments import find_team
 from cadgt_ros.msg import Cost
-from cadgt_ros.ros import qos
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.ros.runtime import qos
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 

@@ -8,9 +8,10 @@ from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription, TimerAction
 from launch_testing.actions import ReadyToTest
 
-from cadgt_ros.protocol.report import Phase, outcome
+from cadgt_ros.protocol.report import outcome
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.solver.phase import Phase
 
 NAMES = [f"robot_{number}" for number in range(1, 6)]
 

@@ -10,9 +10,10 @@ from launch.actions import IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
 
 from cadgt_ros.bringup.arguments import find_team
-from cadgt_ros.protocol.report import Phase, outcome
+from cadgt_ros.protocol.report import outcome
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.monitor import TeamMonitor
+from cadgt_ros.solver.phase import Phase
 
 
 @pytest.mark.launch_test

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem import diameter, essential_radius
-from cadgt_ros.problem.graph import Graph
-from cadgt_ros.problem.topologies import topology_edges
+from cadgt_ros.problem.graphs import diameter, essential_radius
+from cadgt_ros.problem.graphs.graph import Graph
+from cadgt_ros.problem.graphs.topologies import topology_edges
 
 SHAPES = [
     nx.path_graph(2),

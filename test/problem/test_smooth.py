@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cadgt_ros import Cost, InputError, RangeCost, SmoothCost, Team
-from cadgt_ros.problem.objective import CostError
-from cadgt_ros.problem.pieces import Pieces
+from cadgt_ros.problem.costs.objective import CostError
+from cadgt_ros.problem.costs.pieces import Pieces
 
 X = np.array([1.0, 2.0])
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem import diameter
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.graphs import diameter
 from cadgt_ros.problem.team import Team
 
 H, B = [1.0, 2.0, 5.0], [8.0, 4.0, 0.0]

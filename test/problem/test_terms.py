@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import least_squares
 
 from cadgt_ros import BearingCost, Cost, InputError, LinearCost, PositionCost, RangeCost, Team
-from cadgt_ros.problem.kinds import KINDS
+from cadgt_ros.problem.costs.kinds import KINDS
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 
 LOSSES = ["squared", "huber", "cauchy"]

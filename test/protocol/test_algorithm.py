@@ -6,10 +6,10 @@ import scipy.linalg
 
 from cadgt_ros.certification import lookup
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.probes import draw_probes
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.plain.probes import draw_probes
 
 ROUNDS = 24
 TEAMS = {

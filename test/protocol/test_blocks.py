@@ -8,13 +8,13 @@ import pytest
 from numpy.polynomial import Chebyshev
 
 from cadgt_ros import certification
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.chebyshev import Interval, Polynomial
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.network import Network
+from cadgt_ros.solver.chebyshev.polynomial import Interval, Polynomial
+from cadgt_ros.solver.phase import Phase
 
 EIGENVALUES = np.linspace(-1, 1, 2001)
 RING = Team.from_arrays([4, 7, 8, 9, 10], [2.5, 9, 1.5, 6, 7], "ring", names="abcde")

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from cadgt_ros import certification
-from cadgt_ros.problem.graph import Graph
+from cadgt_ros.problem.graphs.graph import Graph
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.probes import RatioOfMaxima, draw_probes
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.plain.probes import RatioOfMaxima, draw_probes
 
 RANDOM = np.random.default_rng(0)
 TARGETS = RANDOM.uniform(-10, 10, (6, 2))

@@ -10,8 +10,8 @@ import pytest
 from cadgt_ros import Cost, PositionCost, RangeCost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.phase import Phase
 
 SCHEDULES = int(os.environ.get("CADGT_SCHEDULES", "90"))
 TOLERANCE = 1e-4

@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.packet import Member, Roll
 from cadgt_ros.protocol.peers import MAX_JOINED
-from cadgt_ros.protocol.report import Phase, outcome
+from cadgt_ros.protocol.report import outcome
 from cadgt_ros.protocol.robot import Robot
-from cadgt_ros.protocol.watch import Verdict
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.watch import Verdict
 
 RING = Team.from_arrays([4, 7, 8, 9, 10], [2.5, 9, 1.5, 6, 7], "ring", names="abcde")
 

@@ -10,10 +10,10 @@ from scipy.special import expit
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, SmoothCost, Team
 from cadgt_ros.errors import InputError
-from cadgt_ros.protocol.report import Phase
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.phase import Phase
 
 PROBLEMS = int(os.environ.get("CADGT_PROBLEMS", "200"))
 BEACONS = np.array([[0.0, 0.0], [6.0, 0.0], [5.0, 5.0], [0.0, 4.0]])

@@ -6,8 +6,8 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
-from cadgt_ros.ros.optimizer import OptimizerNode
-from cadgt_ros.ros.process import spin_for
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
+from cadgt_ros.ros.runtime.process import spin_for
 
 
 class Bench:

@@ -10,7 +10,7 @@ from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 
 from cadgt_ros.msg import Cost, Measurements, Round, Solution, Term
-from cadgt_ros.ros import qos
+from cadgt_ros.ros.runtime import qos
 
 
 class Optimizer:

@@ -7,9 +7,9 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.kinds import KINDS
-from cadgt_ros.problem.losses import LOSSES
-from cadgt_ros.ros.measurements import measurements_from_message, measurements_to_message
+from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.losses import LOSSES
+from cadgt_ros.ros.messages.measurements import measurements_from_message, measurements_to_message
 from cadgt_ros.sensing.supply import FOREVER, WHILE_REPEATED, Measurements
 
 

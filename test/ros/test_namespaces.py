@@ -177,7 +177,7 @@ import sys
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from cadgt_ros.ros.process import run_nodes
+from cadgt_ros.ros.runtime.process import run_nodes
 
 def base():
     node, odometry = Node("base", namespace=sys.argv[1]), Odometry()

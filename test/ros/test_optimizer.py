@@ -9,8 +9,8 @@ from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Round, Solution
-from cadgt_ros.protocol.report import Phase
-from cadgt_ros.ros import qos
+from cadgt_ros.ros.runtime import qos
+from cadgt_ros.solver.phase import Phase
 
 
 def solutions_of(bench, name):

@@ -15,7 +15,7 @@ from cadgt_ros.bringup.nodes import NodeSpec
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import executable
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.process import fastest_executor
+from cadgt_ros.ros.runtime.process import fastest_executor
 
 ROBOT = ["optimizer", "--ros-args", "-r", "__ns:=/r", "-p", "h:=1", "-p", "b:=1"]
 COST = {"h": 1.0, "b": 1.0}
@@ -73,9 +73,9 @@ def test_a_ros_from_before_jazzy_is_told_what_is_needed(ros_domain):
     """Humble's Node lacks this method."""
     code = """
 from rclpy.node import Node
-from cadgt_ros.ros.start import start
+from cadgt_ros.ros.runtime.start import start
 del Node.add_post_set_parameters_callback
-start("cadgt_ros.ros.optimizer:OptimizerNode")
+start("cadgt_ros.ros.optimizer.optimizer_node:OptimizerNode")
 """
     assert "Jazzy or a later one is needed" in refusal([sys.executable, "-c", code])
 
@@ -114,7 +114,7 @@ def test_names_that_share_a_process_lie_within_its_namespace(ros_domain):
 OVERLOADED = """
 import sys, time
 from rclpy.node import Node
-from cadgt_ros.ros.process import run_nodes
+from cadgt_ros.ros.runtime.process import run_nodes
 
 class Overloaded(Node):
     def __init__(self):

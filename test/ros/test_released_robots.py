@@ -10,7 +10,7 @@ import pytest
 
 from cadgt_ros.bringup.children import Children
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros import qos
+from cadgt_ros.ros.runtime import qos
 
 RELEASE = "ef33b40"
 

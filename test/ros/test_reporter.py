@@ -6,7 +6,8 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros import qos, reporter
+from cadgt_ros.ros.optimizer import reporter
+from cadgt_ros.ros.runtime import qos
 
 
 def log_of(bench):

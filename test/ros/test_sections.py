@@ -2,7 +2,7 @@
 
 import pytest
 
-from cadgt_ros.ros.sections import read_sections
+from cadgt_ros.ros.runtime.sections import read_sections
 
 DECLARED = {"use_sim_time", "max_speed", "frame"}
 

@@ -16,7 +16,7 @@ from cadgt_ros import Cost, InputError, SmoothCost, Team
 from cadgt_ros.bringup.plan import node_parameters
 from cadgt_ros.msg import Round, Solution
 from cadgt_ros.node import OptimizerNode
-from cadgt_ros.ros import qos
+from cadgt_ros.ros.runtime import qos
 from cadgt_ros.testing import wait_for_solution
 
 LOGISTIC = Path(__file__).parents[2] / "examples" / "logistic_regression.py"

@@ -7,7 +7,7 @@ from rclpy.parameter import Parameter
 from rclpy.time import Time
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.stamps import Stamps
+from cadgt_ros.ros.adapters.stamps import Stamps
 
 
 def simulated(bench, seconds, **values):

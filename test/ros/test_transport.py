@@ -4,7 +4,8 @@ import pytest
 from rclpy.qos import ReliabilityPolicy
 
 from cadgt_ros.msg import Member, Roll, Round, Solution
-from cadgt_ros.ros import qos, transport
+from cadgt_ros.ros.optimizer import transport
+from cadgt_ros.ros.runtime import qos
 
 
 def solutions_of(bench, name):

@@ -8,8 +8,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from cadgt_ros.msg import Round
 from cadgt_ros.protocol.packet import Member, Packet, Roll
-from cadgt_ros.ros import wire
-from cadgt_ros.ros.conversions import packet_to_message
+from cadgt_ros.ros.messages.conversions import packet_to_message
+from cadgt_ros.ros.optimizer import wire
 
 ARRAYS = ("x", "y", "step", "curvature", "probe", "layers")
 

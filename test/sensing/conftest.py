@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.pieces import Pieces
+from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings

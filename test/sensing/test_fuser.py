@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from cadgt_ros.problem.kinds import KINDS
-from cadgt_ros.protocol.report import Phase, Report
+from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings
 from cadgt_ros.sensing.sightings import Sighting
+from cadgt_ros.solver.phase import Phase
 
 SCHEDULES = int(os.environ.get("CADGT_FUSION_SCHEDULES", "6"))
 

@@ -8,12 +8,12 @@ from rclpy.node import Node
 from rclpy.time import Time
 
 import cadgt_ros.msg as msg
-from cadgt_ros.problem.cost import Cost
+from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.protocol.notices import Notices
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.conversions import cost_to_message
-from cadgt_ros.ros.diagnostics import OK, WARN, Diagnostics
-from cadgt_ros.ros.process import steady_timer
+from cadgt_ros.ros.messages.conversions import cost_to_message
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.diagnostics import OK, WARN, Diagnostics
+from cadgt_ros.ros.runtime.process import steady_timer
 
 _STATUS_PERIOD = 0.5
 _RESEND_AFTER = 0.5

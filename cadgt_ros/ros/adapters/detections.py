@@ -10,7 +10,7 @@ from sensor_msgs.msg import Range
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Measurements
-from cadgt_ros.ros.measurements import terms_from_messages
+from cadgt_ros.ros.messages.measurements import terms_from_messages
 from cadgt_ros.sensing.covariances import position_information
 from cadgt_ros.sensing.sightings import Sighting
 from cadgt_ros.sensing.transform import IDENTITY, Transform

@@ -12,16 +12,16 @@ from rclpy.time import Time
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Solution
-from cadgt_ros.problem.losses import LOSSES
-from cadgt_ros.ros import parameters, qos, topics
+from cadgt_ros.problem.costs.losses import LOSSES
 from cadgt_ros.ros.adapters.adapter import Status
 from cadgt_ros.ros.adapters.detections import sighting_from_message
+from cadgt_ros.ros.adapters.frames import Frames
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
-from cadgt_ros.ros.conversions import cost_to_message, report_from_message
-from cadgt_ros.ros.frames import Frames
-from cadgt_ros.ros.measurements import measurements_to_message
-from cadgt_ros.ros.process import steady_timer
-from cadgt_ros.ros.stamps import Stamps
+from cadgt_ros.ros.adapters.stamps import Stamps
+from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
+from cadgt_ros.ros.messages.measurements import measurements_to_message
+from cadgt_ros.ros.runtime import parameters, qos, topics
+from cadgt_ros.ros.runtime.process import steady_timer
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings, Update
 from cadgt_ros.sensing.sightings import Estimate

@@ -17,10 +17,10 @@ from rclpy.qos import qos_profile_action_status_default
 
 from cadgt_ros.driving.goals import Progress
 from cadgt_ros.driving.plane import Pose
-from cadgt_ros.ros import qos, topics
 from cadgt_ros.ros.adapters.listeners import Listeners
 from cadgt_ros.ros.adapters.tracker import pose_to_message
-from cadgt_ros.ros.conversions import nanoseconds
+from cadgt_ros.ros.messages.conversions import nanoseconds
+from cadgt_ros.ros.runtime import qos, topics
 
 _WINDOW = 4.0  # The topic gives a goal no id. Ours is one that appears within this many seconds.
 _LAST_WORD = 0.2  # Seconds for a request to leave before the node does.

@@ -11,10 +11,10 @@ from rclpy.time import Time
 
 from cadgt_ros.driving.plane import Fix, Pose
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros import parameters, qos, topics
+from cadgt_ros.ros.adapters.frames import Frames
+from cadgt_ros.ros.adapters.stamps import Stamps
 from cadgt_ros.ros.adapters.tracker import LATEST, pose_from_message, pose_to_message
-from cadgt_ros.ros.frames import Frames
-from cadgt_ros.ros.stamps import Stamps
+from cadgt_ros.ros.runtime import parameters, qos, topics
 
 _HISTORY = 400  # Poses, among which to find the one that a transform speaks of.
 _WORTH_TELLING = 0.005  # The error, in m or rad, at which the others get a new origin.

@@ -11,13 +11,13 @@ from cadgt_ros.driving.meeting import WHOLE_TEAM, Activity, Answer, Meeting, Mis
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
-from cadgt_ros.problem.cost import Cost
-from cadgt_ros.ros import parameters, topics
+from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.ros.adapters import adapter
 from cadgt_ros.ros.adapters.navigation import Nav2
 from cadgt_ros.ros.adapters.own_pose import OwnPose
 from cadgt_ros.ros.adapters.velocity import Traffic, VelocityDriver
-from cadgt_ros.ros.process import steady_timer
+from cadgt_ros.ros.runtime import parameters, topics
+from cadgt_ros.ros.runtime.process import steady_timer
 
 _PERIOD = 0.05
 

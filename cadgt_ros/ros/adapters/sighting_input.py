@@ -10,11 +10,11 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros import topics
 from cadgt_ros.ros.adapters.detections import TYPES
+from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
+from cadgt_ros.ros.adapters.stamps import Stamps
 from cadgt_ros.ros.adapters.tracker import LATEST
-from cadgt_ros.ros.frames import Frames, TransformUnavailableError
-from cadgt_ros.ros.stamps import Stamps
+from cadgt_ros.ros.runtime import topics
 from cadgt_ros.sensing.fuser import STANDSTILL
 from cadgt_ros.sensing.transform import Transform
 

@@ -13,8 +13,8 @@ from cadgt_ros.driving.plane import Pose
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.problem.names import check_name
-from cadgt_ros.ros import qos, topics
-from cadgt_ros.ros.topics import ODOMETRY, ORIGIN
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.topics import ODOMETRY, ORIGIN
 
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For sensors: it matches any publisher, and a node that falls behind skips to the newest."""

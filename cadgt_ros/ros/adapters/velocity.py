@@ -10,10 +10,10 @@ from cadgt_ros.driving.meeting import Activity, Meeting
 from cadgt_ros.driving.pilot import Pilot
 from cadgt_ros.driving.plane import STOP, Command, Fix, Pose
 from cadgt_ros.driving.steering import Drive
-from cadgt_ros.ros import qos, topics
 from cadgt_ros.ros.adapters.listeners import Listeners
 from cadgt_ros.ros.adapters.own_pose import OwnPose
 from cadgt_ros.ros.adapters.tracker import Tracker
+from cadgt_ros.ros.runtime import qos, topics
 
 _ZEROS = 10  # Stop commands in a row. After them cmd_vel is left to others, such as a joystick.
 _LAST_WORD = 0.5  # Seconds in all that a process waits for its last commands to arrive.

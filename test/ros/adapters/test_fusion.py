@@ -19,9 +19,9 @@ from cadgt_ros.bringup.children import Children
 from cadgt_ros.bringup.nodes import NodeSpec
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Solution, Term
-from cadgt_ros.ros import qos
 from cadgt_ros.ros.adapters.fusion import FusionNode
-from cadgt_ros.ros.optimizer import OptimizerNode
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
+from cadgt_ros.ros.runtime import qos
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "fusion.params.yaml"
 

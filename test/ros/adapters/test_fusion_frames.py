@@ -10,9 +10,9 @@ from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from std_msgs.msg import Header
 
-from cadgt_ros.ros import qos
 from cadgt_ros.ros.adapters.fusion import FusionNode
-from cadgt_ros.ros.optimizer import OptimizerNode
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
+from cadgt_ros.ros.runtime import qos
 
 pytest.importorskip("tf2_ros", reason="tf2 has no wheel, and only a ROS 2 installation has it")
 TFMessage = pytest.importorskip("tf2_msgs.msg").TFMessage

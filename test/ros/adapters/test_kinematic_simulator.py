@@ -10,7 +10,7 @@ from cadgt_ros.bringup.nodes import NodeSpec
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
 from cadgt_ros.demo.watchdog import WatchdogNode
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.conversions import nanoseconds
+from cadgt_ros.ros.messages.conversions import nanoseconds
 
 
 def test_a_robot_keeps_its_last_command_until_the_watchdog_stops_it(graph):

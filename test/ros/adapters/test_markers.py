@@ -5,7 +5,7 @@ from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
 from cadgt_ros.demo.markers import MarkersNode
 from cadgt_ros.msg import Solution
 from cadgt_ros.resources import share_directory
-from cadgt_ros.ros import qos
+from cadgt_ros.ros.runtime import qos
 
 
 def test_the_rviz_configuration_shows_robots_links_estimates_and_the_agreed_point(graph):

@@ -14,7 +14,7 @@ from rclpy.task import Future
 
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
-from cadgt_ros.ros.optimizer import OptimizerNode
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 
 
 class Base(Node):

@@ -16,7 +16,7 @@ from cadgt_ros.driving.plane import STOP, Command, Pose
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.adapters.tracker import pose_from_message, pose_to_message
-from cadgt_ros.ros.optimizer import OptimizerNode
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 
 
 def odometry(x, frame="map", seconds=0.0):

@@ -16,7 +16,7 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.optimizer import OptimizerNode
+from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "rendezvous.params.yaml"
 

@@ -1,0 +1,1 @@
+"""Costs: quadratics, each kind of measurement, and functions of the user."""

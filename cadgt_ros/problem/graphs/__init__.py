@@ -1,0 +1,1 @@
+"""Who talks to whom: links, weights and what follows from them."""

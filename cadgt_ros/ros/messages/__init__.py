@@ -1,0 +1,1 @@
+"""Between ROS messages and the values of the layers below."""

@@ -1,0 +1,1 @@
+"""The optimiser node, which runs the protocol for one robot."""

@@ -1,0 +1,114 @@
+"""The optimiser node's parameters."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from cadgt_ros.errors import InputError
+from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.objective import Objective, Sum
+from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.limits import MAX_MAGNITUDE
+from cadgt_ros.problem.settings import Settings
+from cadgt_ros.problem.wording import quoted
+from cadgt_ros.ros.runtime import parameters
+from cadgt_ros.ros.runtime.topics import qualify
+from cadgt_ros.team_file.terms import terms_from_text
+
+_COST_PARAMETERS = {
+    "h": (None, "The cost's curvature: 1 value, d (a diagonal) or d*d (a matrix, by rows)."),
+    "b": (None, "Where the cost is least: d values."),
+    "c": ([0.0], "The cost's constant term."),
+}
+
+
+class Configuration(NamedTuple):
+    """All that one robot is told."""
+
+    name: str
+    cost: Objective
+    x0: NDArray[np.float64]
+    neighbors: tuple[str, ...]
+    settings: Settings
+    solution_rate: float
+
+
+def configure(node: Node, own: Objective | None = None) -> Configuration:
+    """Declare and check a node's parameters. Raise InputError, naming the robot, if one is bad."""
+    name = node.get_namespace().removeprefix("/")
+    if not name:
+        raise InputError("a robot is named by its namespace; give it one, as in -r __ns:=/robot_1")
+    try:
+        if not isinstance(own, Objective | None):
+            raise InputError(f"expected a cost, but found {quoted(own)}")
+        return _read(node, name, own)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+
+
+def changed_cost(cost: Cost, changes: Iterable[Parameter]) -> Cost | None:
+    """Return a cost with the given h, b or c replaced, or None if none of them is given."""
+    given = {
+        change.name: parameters.as_numbers(change.name, change.value)
+        for change in changes
+        if change.name in _COST_PARAMETERS
+    }
+    current = {"h": cost.h.ravel().tolist(), "b": cost.b.tolist(), "c": [cost.c]}
+    return _cost(**current | given) if given else None
+
+
+def _read(node: Node, name: str, own: Objective | None) -> Configuration:
+    x0 = parameters.declare_numbers(node, "x0", (), "The first guess: d values. Zero if unset.")
+    cost = _read_cost(node, own, len(x0))
+    if x0 and (len(x0) != cost.dimension or not all(abs(v) <= MAX_MAGNITUDE for v in x0)):
+        raise InputError(f"x0 must be {cost.dimension} finite value(s) like the cost, not {x0}")
+    listed = parameters.declare_strings(
+        node, "neighbors", "The robots to talk to: sibling namespaces, or absolute ones."
+    )
+    neighbors = tuple(sorted({qualify(other, name.rpartition("/")[0]) for other in listed}))
+    if name in neighbors:
+        raise InputError("a robot cannot be its own neighbour")
+    settings = Settings(
+        **{
+            field.name: parameters.declare(
+                node, field.name, getattr(Settings, field.name), field.metadata["help"]
+            )
+            for field in dataclasses.fields(Settings)
+        }
+    )
+    rate = parameters.declare(
+        node, "solution_rate", 10.0, "Solutions a second while solving; 0 for one every round."
+    )
+    if not 0.0 <= rate < math.inf:
+        raise InputError(f"solution_rate must be 0 or positive, not {rate}")
+    parameters.check_given(node, "terms")
+    start = np.array(x0) if x0 else np.zeros(cost.dimension)
+    return Configuration(name, cost, start, neighbors, settings, rate)
+
+
+def _read_cost(node: Node, own: Objective | None, dimension: int) -> Objective:
+    """Return the sum of the parameters' quadratic, their terms, and a cost given in Python."""
+    # Declaring it would publish the raw measurements on /parameter_events.
+    text = parameters.undeclared_text(node, "terms")
+    unset = () if own or text else None
+    h, b, c = (
+        parameters.declare_numbers(node, key, default or unset, description, read_only=False)
+        for key, (default, description) in _COST_PARAMETERS.items()
+    )
+    costs: list[Objective] = [own] if own else []
+    if h or b or not (own or text):
+        costs.append(_cost(h, b, c))
+    costs += terms_from_text(text, costs[0].dimension if costs else dimension)
+    return Pieces.of(Sum(costs or [_cost([0.0], [0.0] * dimension, c)])).total()
+
+
+def _cost(h: list[float], b: list[float], c: list[float]) -> Cost:
+    if len(c) != 1:
+        raise InputError(f"c must be one number, not {c}")
+    return Cost.from_flat(h, b, c[0])

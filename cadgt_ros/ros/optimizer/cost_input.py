@@ -1,0 +1,151 @@
+"""The ways in which a running optimiser is given a new cost."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+
+import cadgt_ros.msg as msg
+from cadgt_ros.errors import InputError
+from cadgt_ros.problem.costs.objective import Objective
+from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.protocol.robot import Robot
+from cadgt_ros.ros.messages.conversions import cost_from_message, nanoseconds
+from cadgt_ros.ros.messages.measurements import measurements_from_message
+from cadgt_ros.ros.optimizer.configuration import changed_cost
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.sensing.supply import Supply
+
+_PERIOD = 0.2
+_BOTH_WITHIN = 1.0  # Two subscriptions get their copies of a message within so many seconds.
+
+
+class CostInput:
+    """Takes costs and measurements from topics and parameters, and hands them to `set_cost`."""
+
+    def __init__(
+        self, node: Node, robot: Robot, set_cost: Callable[[Objective, int], None]
+    ) -> None:
+        self._node = node
+        self._robot = robot
+        self._set_cost = set_cost
+        self._timeout = float(node.get_parameter("timeout").value)
+        self._supply = Supply(Pieces.of(robot.cost))
+        self._repeatable: msg.Measurements | None = None
+        self._inputs = [
+            _Input(node, msg.Cost, topics.COST, self._on_cost, self._refuse),
+            _Input(node, msg.Measurements, topics.MEASUREMENTS, self._on_terms, self._refuse),
+        ]
+        node.add_on_set_parameters_callback(self._check_parameters)
+        node.add_post_set_parameters_callback(self._on_parameters)
+        steady_timer(node, _PERIOD, self._tick)
+
+    def _tick(self) -> None:
+        if time.monotonic() >= self._supply.expires_at:
+            self._take(self._supply.expired(), 0)
+            self._refuse(topics.MEASUREMENTS, "the last ones expired, as their source fell silent")
+        for each in self._inputs:
+            each.look_for_latches()
+
+    def _take(self, supply: Supply, stamp: int) -> None:
+        self._set_cost(supply.pieces.total(), stamp)
+        self._supply, self._repeatable = supply, None
+
+    def _refuse(self, topic: str, reason: str) -> None:
+        self._robot.notices.add(topic, reason, time.monotonic())
+
+    def _on_cost(self, message: msg.Cost) -> None:
+        if message.c != msg.Measurements.COPY:
+            supply = self._supply.with_quadratic(cost_from_message(message))
+            self._take(supply, nanoseconds(message.stamp))
+
+    def _on_terms(self, message: msg.Measurements) -> None:
+        now = time.monotonic()
+        if message == self._repeatable:
+            self._supply = self._supply.renewed(message.lifetime, now, self._timeout)
+            return
+        new = measurements_from_message(message, self._robot.cost.dimension)
+        supply = self._supply.with_measurements(new, now, self._timeout)
+        self._take(supply, nanoseconds(message.stamp))
+        self._repeatable = message
+
+    def _changed(self, changes: list[Parameter]) -> Supply | None:
+        quadratic = changed_cost(self._supply.pieces.quadratic, changes)
+        return self._supply.with_quadratic(quadratic) if quadratic else None
+
+    def _check_parameters(self, changes: list[Parameter]) -> SetParametersResult:
+        try:
+            self._changed(changes)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _on_parameters(self, changes: list[Parameter]) -> None:
+        if supply := self._changed(changes):
+            self._take(supply, self._node.get_clock().now().nanoseconds)
+
+
+class _Input:
+    """Hears a topic from volatile publishers, and what latched ones published before we started.
+
+    No one subscription does both. The latched one is made only once it has a publisher, because
+    every volatile publisher would warn of its incompatible QoS. Copies are told by their content,
+    since the events executor gives a callback no message info.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        kind: type,
+        topic: str,
+        take: Callable[[Any], None],
+        refuse: Callable[[str, str], None],
+    ) -> None:
+        self._node, self._kind, self._topic = node, kind, topic
+        self._take, self._refuse = take, refuse
+        self._volatile = node.create_subscription(kind, topic, self._hear_volatile, qos.RELIABLE)
+        self._latched = None
+        self._last: Any = None
+        self._volatile_at = -math.inf
+        self._replayed: deque[tuple[Any, float]] = deque(maxlen=qos.RELIABLE.depth)
+        """What the latched subscription was the first to bring, and when."""
+
+    def look_for_latches(self) -> None:
+        if self._latched or not self._volatile.get_publisher_count():
+            return
+        for publisher in self._node.get_publishers_info_by_topic(self._volatile.topic_name):
+            offer = (publisher.qos_profile.durability, publisher.qos_profile.reliability)
+            if offer == (DurabilityPolicy.TRANSIENT_LOCAL, ReliabilityPolicy.RELIABLE):
+                self._latched = self._node.create_subscription(
+                    self._kind, self._topic, self._hear_latched, qos.latched(qos.RELIABLE.depth)
+                )
+                return
+
+    def _hear_latched(self, message: Any) -> None:
+        # While the volatile subscription is busy, this is a second copy or an older message.
+        now = time.monotonic()
+        if now - self._volatile_at > _BOTH_WITHIN and message != self._last:
+            self._replayed.append((message, now))
+            self._hear(message)
+
+    def _hear_volatile(self, message: Any) -> None:
+        now = self._volatile_at = time.monotonic()
+        while self._replayed:
+            replayed, at = self._replayed.popleft()
+            if message == replayed and now - at <= _BOTH_WITHIN:
+                return
+        self._hear(message)
+
+    def _hear(self, message: Any) -> None:
+        self._last = message
+        try:
+            self._take(message)
+        except InputError as error:
+            self._refuse(self._topic, f"{error}; keeping the old cost")

@@ -1,0 +1,96 @@
+"""Tells the world how one robot is doing: its solution, its diagnostics and its log."""
+
+import math
+import time
+
+from rclpy.node import Node
+
+from cadgt_ros.msg import Solution
+from cadgt_ros.protocol.report import Report
+from cadgt_ros.protocol.robot import Robot
+from cadgt_ros.ros.messages.conversions import report_to_message
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.diagnostics import Diagnostics
+from cadgt_ros.solver.phase import Phase
+
+_REPEAT_PERIOD = 1.0  # Lets a subscriber tell a robot at rest from a dead one.
+_LOG_PERIOD = 1.0
+# A team that takes its costs from topics is singular until they come. It is warned of after this
+# long, or after the longer time while no robot has a cost, as when a simulator is still starting.
+_SINGULAR_GRACE = 3.0
+_NO_COST_GRACE = 30.0
+_TRACE_DEPTH = 1000
+
+
+class Reporter:
+    """Publishes a robot's report when it changes, within the `solution_rate`."""
+
+    def __init__(self, node: Node, robot: Robot, solution_rate: float) -> None:
+        self._node = node
+        self._robot = robot
+        self._spacing = 1.0 / solution_rate if solution_rate else 0.0
+        profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
+        self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
+        self._diagnostics = Diagnostics(node, topics.NODE_NAME, robot.notices)
+        self._phase: Phase | None = None
+        self._progress = (0, 0)
+        self._published_at = self._logged_at = -math.inf
+        self._logged: object = None
+        self._singular_since = math.inf
+
+    def after_event(self) -> None:
+        """Publish a change of phase at once, and progress at the rate. Cheap after any packet."""
+        robot = self._robot
+        due = time.monotonic() - self._published_at >= self._spacing
+        if robot.phase is not self._phase or (due and robot.progress != self._progress):
+            self._publish()
+
+    def tick(self) -> None:
+        """Publish what has become due, and log the protocol's warnings."""
+        self.after_event()
+        if time.monotonic() - self._published_at >= _REPEAT_PERIOD:
+            self._publish()
+        self._diagnostics.log_warnings()
+
+    def diagnose(self) -> None:
+        """Publish on /diagnostics."""
+        self._diagnostics.publish_report(self._robot.report())
+
+    def _publish(self) -> None:
+        self._phase, self._progress = self._robot.phase, self._robot.progress
+        self._published_at = time.monotonic()
+        # An older robot of our name has the same topic, and the answer there must stay its own.
+        if not self._robot.peers.name_taken:
+            report = self._robot.report()
+            self._solutions.publish(
+                report_to_message(report, self._node.get_clock().now().to_msg())
+            )
+            self._log(report)
+
+    def _log(self, report: Report) -> None:
+        """Log each new outcome once. Following a moving cost is not news."""
+        news = (report.phase, report.members, report.backoffs)
+        quiet = report.phase is Phase.SOLVING and not report.backoffs
+        quiet |= self._may_await_costs(report)
+        if quiet or news == self._logged or self._published_at - self._logged_at < _LOG_PERIOD:
+            return
+        self._logged = news
+        logger = self._node.get_logger()
+        if report.phase is Phase.STARTING:
+            logger.info(f"waiting for {', '.join(report.waiting_for) or 'nobody'}")
+            return
+        self._logged_at = self._published_at
+        if report.phase is Phase.CONVERGED and not report.backoffs:
+            logger.info(report.describe())
+        else:
+            logger.warning(report.describe())
+
+    def _may_await_costs(self, report: Report) -> bool:
+        """Return whether the team is singular, but not yet for long enough to warn."""
+        if report.phase is not Phase.SINGULAR:
+            if report.error_bound < math.inf:
+                self._singular_since = math.inf
+            return False
+        self._singular_since = min(self._singular_since, self._published_at)
+        grace = _SINGULAR_GRACE if report.mean_curvature.any() else _NO_COST_GRACE
+        return self._published_at - self._singular_since < grace

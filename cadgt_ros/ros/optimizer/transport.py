@@ -1,0 +1,116 @@
+"""Carries one robot's packets over ROS topics."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.subscription import Subscription
+
+from cadgt_ros.errors import InputError
+from cadgt_ros.msg import Round
+from cadgt_ros.problem.names import check_name
+from cadgt_ros.protocol.packet import Packet
+from cadgt_ros.protocol.peers import MAX_JOINED
+from cadgt_ros.protocol.robot import Robot
+from cadgt_ros.ros.messages.conversions import packet_to_message
+from cadgt_ros.ros.optimizer.wire import Wire
+from cadgt_ros.ros.runtime import qos, topics
+
+_JOIN_TIMEOUT = 3.0  # A robot that wants to join asks again every second, until it is heard.
+
+
+class RoundTransport:
+    """Publishes on the robot's own `cadgt/round`, and subscribes to its neighbours' alone.
+
+    A link named by either end is a link. If a neighbour that we hear does not hear us, it may not
+    know of us, so we introduce ourselves on its `cadgt/join` and it subscribes. That is all that
+    a request to join does: anyone may send one, so only a robot's own topic speaks for it.
+    """
+
+    def __init__(self, node: Node, robot: Robot, after_packet: Callable[[], None]) -> None:
+        self._node = node
+        self._robot = robot
+        self._after_packet = after_packet
+        self._wire = Wire()
+        self._publisher = node.create_publisher(Round, topics.ROUND, qos.ROUNDS)
+        self._subscriptions: dict[str, Subscription] = {}
+        self._join_publishers: dict[str, Publisher] = {}
+        self._one_way: set[str] = set()
+        self._asked_at: dict[str, float] = {}
+        """The robots that we listen to at their request, from the one that asked longest ago."""
+        for name in robot.peers.configured:
+            self._subscribe(name)
+        node.create_subscription(Round, topics.JOIN, self._on_join, qos.RELIABLE, raw=True)
+
+    def send(self, packets: Iterable[Packet]) -> None:
+        """Publish packets to all the neighbours."""
+        for packet in packets:
+            self._publisher.publish(self._wire.write(packet))
+
+    def maintain(self) -> None:
+        """Ask to join where we have gone unheard since the last call, and drop departed robots."""
+        peers = self._robot.peers
+        one_way = {name for name, peer in peers.by_name.items() if not peer.hears_us}
+        for name in one_way & self._one_way & peers.configured:
+            if name not in self._join_publishers:
+                topic = topics.topic_of(name, topics.JOIN)
+                self._join_publishers[name] = self._node.create_publisher(
+                    Round, topic, qos.RELIABLE
+                )
+            self._join_publishers[name].publish(packet_to_message(self._robot.introduction()))
+        self._one_way = one_way
+        now = time.monotonic()
+        for name in self._asked_at.keys() - peers.by_name.keys():
+            if now - self._asked_at[name] > _JOIN_TIMEOUT:
+                self._unsubscribe(name)
+
+    def _subscribe(self, name: str) -> None:
+        robot, wire = self._robot, Wire()
+
+        def on_round(data: bytes) -> None:
+            packet, now = self._read(wire, data, name), time.monotonic()
+            if packet and packet.sender == name:
+                answer = robot.receive(packet, now)
+                # Most packets only go to the inbox, which changes no report and no deadline.
+                if answer or packet.roll or not (robot.epoch and robot.epoch.waiting):
+                    self.send(answer)
+                    self._after_packet()
+            elif packet:
+                robot.notices.add(packet.sender, f"it publishes on the topic of {name}", now)
+
+        profile = qos.incoming_rounds(robot.cost.dimension)
+        self._subscriptions[name] = self._node.create_subscription(
+            Round, topics.topic_of(name, topics.ROUND), on_round, profile, raw=True
+        )
+
+    def _unsubscribe(self, name: str) -> None:
+        del self._asked_at[name]
+        self._node.destroy_subscription(self._subscriptions.pop(name))
+
+    def _read(self, wire: Wire, data: bytes, source: str) -> Packet | None:
+        try:
+            return wire.read(data)
+        except (RuntimeError, UnicodeError):
+            self._robot.notices.add(source, "its message is not a whole Round", time.monotonic())
+            return None
+
+    def _on_join(self, data: bytes) -> None:
+        robot, packet, now = self._robot, self._read(Wire(), data, topics.JOIN), time.monotonic()
+        if packet is None:
+            return
+        name = packet.sender
+        if name == robot.member.name or name in robot.peers.configured:
+            return
+        try:
+            check_name(name)
+        except InputError:
+            robot.notices.add(name, "ROS cannot use that name", now)
+            return
+        if self._asked_at.pop(name, None) is None:
+            # Requests in the names of robots that never speak must not keep a real one out.
+            silent = [other for other in self._asked_at if other not in robot.peers.by_name]
+            if len(silent) >= MAX_JOINED:
+                self._unsubscribe(silent[0])
+            self._subscribe(name)
+        self._asked_at[name] = now

@@ -1,0 +1,58 @@
+"""What a node says of itself on /diagnostics, and the warnings that go to its log too."""
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from cadgt_ros.protocol.notices import Notices
+from cadgt_ros.protocol.report import Report
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.solver.phase import Phase
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_LEVELS = {Phase.STARTING: WARN, Phase.SOLVING: OK, Phase.CONVERGED: OK, Phase.PARTIAL: WARN}
+
+
+class Diagnostics:
+    """Publishes one node's status, as `name: robot`, with the recent warnings in `notices`."""
+
+    def __init__(self, node: Node, name: str, notices: Notices) -> None:
+        self._node, self._name, self._notices = node, name, notices
+        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
+
+    def log_warnings(self) -> None:
+        """Log the warnings that are new."""
+        for warning in self._notices.take():
+            self._node.get_logger().warning(warning)
+
+    def publish(self, level: bytes, text: str, values: dict[str, object]) -> None:
+        """Publish a status, if anyone listens. A recent warning raises its level to WARN."""
+        if self._publisher.get_subscription_count():
+            robot, warnings = self._node.get_namespace().removeprefix("/"), self._notices.recent
+            status = DiagnosticStatus(
+                level=max(level, WARN if warnings else OK),
+                name=f"{self._name}: {robot}",
+                hardware_id=robot,
+                message="; ".join([text, *warnings]),
+                values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+            )
+            message = DiagnosticArray(status=[status])
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)
+
+    def publish_report(self, report: Report) -> None:
+        """Publish an optimiser's status."""
+        values = {
+            "phase": report.phase.name.lower(),
+            "rounds": report.rounds,
+            "round rate": f"{report.round_rate:.1f}",
+            "error bound": f"{report.error_bound:.3g}",
+            "waiting for": ", ".join(report.waiting_for),
+            "missing": ", ".join(report.missing),
+            "members": len(report.members),
+            "epoch": report.epoch,
+            "estimates settled": report.settled,
+            "backoffs": report.backoffs,
+            "local minimum only": report.local,
+        }
+        least = WARN if report.missing or report.backoffs else OK
+        self.publish(max(_LEVELS.get(report.phase, ERROR), least), report.meaning, values)

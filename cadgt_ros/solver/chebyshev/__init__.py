@@ -1,0 +1,1 @@
+"""Quadratic costs under Chebyshev mixing: a step in every block of rounds."""

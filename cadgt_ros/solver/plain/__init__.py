@@ -1,0 +1,1 @@
+"""Quadratic costs under plain mixing: a step in every round."""
