@@ -313,3 +313,21 @@ def test_costs_add_and_like_terms_are_evaluated_at_once():
 def test_mistakes_are_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_relaxed_cost_has_no_loss_that_is_more_robust():
+    def cost(first, second):
+        fix = PositionCost([0, 0], 1, loss=first)
+        return fix + RangeCost([9, 0], 1, 0.5, loss=second) + Cost(1, [0, 0], 2)
+
+    given, x = cost("huber", "cauchy"), np.array([3.0, 8.0])
+    for loss in ("squared", "huber"):
+        relaxed = given.relaxed(loss)
+        assert relaxed.expand(x).value == cost(loss, loss).expand(x).value
+        assert relaxed is given.relaxed(loss) is relaxed.relaxed(loss)
+        assert relaxed.robust == (loss == "huber")
+    assert given.worst_residual(x) == 18
+    assert given.convex_parts().worst_residual(x) == pytest.approx(math.hypot(3, 8))
+    assert not given.convex_parts().quadratic
+    assert given.convex_parts().relaxed("squared").quadratic
+    assert RangeCost([9, 0], 1, 1).convex_parts() is None

@@ -33,6 +33,8 @@ class Cost(Part):
     """A point at which the cost is least, of shape (d,)."""
     c: float
     """The least cost."""
+    given: bool
+    """Whether h and b are the user's own numbers, and not rounded results of them."""
 
     def __init__(self, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> None:
         target = checked_targets(as_floats("b", b)[None], unlabelled)[0]
@@ -43,6 +45,7 @@ class Cost(Part):
         object.__setattr__(self, "h", curvature)
         object.__setattr__(self, "b", target)
         object.__setattr__(self, "c", float(constant))
+        object.__setattr__(self, "given", True)
 
     @classmethod
     def from_flat(cls, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> "Cost":
@@ -98,6 +101,11 @@ class Cost(Part):
         return True
 
     @property
+    def quadratic(self) -> bool:
+        """Always true."""
+        return True
+
+    @property
     def constrains(self) -> Any:
         """Whether h has each entry."""
         return self.h.any(axis=0)
@@ -110,7 +118,17 @@ class Cost(Part):
         """Return the derivatives at x. The model is exact."""
         size = abs(self.h)
         error = (len(x) + 2) * EPSILON * (size @ abs(x - self.b))
-        return Expansion(self.gradient(x), self.h, self.h, error, EPSILON * size, math.inf)
+        value = self.value_own(x)
+        return Expansion(
+            value=value,
+            value_error=float(abs(x - self.b) @ error) + EPSILON * abs(value),
+            gradient=self.gradient(x),
+            hessian=self.h,
+            model=self.h,
+            gradient_error=error,
+            hessian_error=EPSILON * size,
+            reach=math.inf,
+        )
 
     def variation_own(self, x: Floats, radius: float) -> Floats:  # noqa: ARG002
         """Return zero."""

@@ -23,6 +23,10 @@ class CostError(InputError):
 class Expansion(NamedTuple):
     """A cost to second order at one point. Every array is finite."""
 
+    value: float
+    """f(x), or NaN if only the derivatives are known."""
+    value_error: float
+    """A bound on the rounding in the value."""
     gradient: Floats
     hessian: Floats
     """Symmetric, and possibly indefinite."""
@@ -59,6 +63,36 @@ class Objective(ABC):
         """Whether the cost has a bound on the change of its Hessian."""
         return all(part.provable for part in self.parts)
 
+    @property
+    def quadratic(self) -> bool:
+        """Whether the Hessian is the same everywhere."""
+        return all(part.quadratic for part in self.parts)
+
+    @property
+    def robust(self) -> bool:
+        """Whether some measurement has a loss other than the squared one."""
+        return self.relaxed("squared") is not self
+
+    def relaxed(self, loss: str) -> "Objective":
+        """Return the cost with `squared` or `huber` in place of every more robust loss.
+
+        It is this very cost if it has no such loss.
+        """
+        if loss not in self._relaxations:
+            parts = [part.relaxed_own(loss) for part in self.parts]
+            self._relaxations[loss] = None if parts == list(self.parts) else Sum(parts)
+        return self._relaxations[loss] or self
+
+    def convex_parts(self) -> "Objective | None":
+        """Return the parts that are convex but for their loss, or None. They give a rough x."""
+        return self._convex_parts
+
+    def worst_residual(self, x: Floats) -> float:
+        """Return the largest residual of any measurement at x, in standard deviations, or 0."""
+        return max(
+            float(abs(part.residuals(x[part.entries])).max(initial=0)) for part in self.parts
+        )
+
     def gradient(self, x: ArrayLike) -> Floats:
         """Return ∇f(x)."""
         point = np.array(x, dtype=np.float64, ndmin=1)
@@ -76,16 +110,20 @@ class Objective(ABC):
             CostError: If a user's function fails.
         """
         vectors, matrices = np.zeros((2, len(x))), np.zeros((3, len(x), len(x)))
-        reaches = []
+        reaches, value, value_error = [], 0.0, 0.0
         for part in self.parts:
             own = part.expand_own(x[part.entries])
             vectors[:, part.entries] += own.gradient, own.gradient_error
             matrices[part.block] += own.hessian, own.model, own.hessian_error
+            value += own.value
+            value_error += own.value_error + EPSILON * abs(value)
             if own.reach < math.inf:
                 reaches.append(own.reach)
         # A part's error is at least ε times its size, so this covers the rounding of the sum.
         parts = np.maximum(self.overlap, 1)
         return Expansion(
+            value=value,
+            value_error=value_error,
             gradient=vectors[0],
             hessian=matrices[0],
             model=matrices[1],
@@ -116,6 +154,15 @@ class Objective(ABC):
         for part in self.parts:
             counts[part.entries] += part.constrains
         return counts
+
+    @cached_property
+    def _relaxations(self) -> dict[str, "Objective | None"]:
+        return {}
+
+    @cached_property
+    def _convex_parts(self) -> "Objective | None":
+        parts = [part for part in self.parts if part.relaxed_own("huber").convex]
+        return Sum(parts) if parts else None
 
     def __add__(self, other: "Objective") -> "Objective":
         return Sum([self, other]) if isinstance(other, Objective) else NotImplemented
@@ -149,6 +196,11 @@ class Part(Objective):
         return True
 
     @property
+    def quadratic(self) -> bool:
+        """Whether the Hessian is the same everywhere."""
+        return False
+
+    @property
     def constrains(self) -> NDArray[np.bool_] | bool:
         """Whether the cost may depend on each of its entries."""
         return True
@@ -162,9 +214,17 @@ class Part(Objective):
         """Return as few parts as sum to this one and others of its batch."""
         return [self, *others]
 
+    def relaxed_own(self, loss: str) -> "Part":  # noqa: ARG002
+        """As `relaxed`."""
+        return self
+
+    def residuals(self, x: Floats) -> Floats:  # noqa: ARG002
+        """Return the residual of every measurement, in standard deviations."""
+        return np.empty(0)
+
     @abstractmethod
     def value_own(self, x: Floats) -> float:
-        """Return f(x), or NaN if only the derivatives are known. The iteration never asks."""
+        """Return f(x), or NaN if only the derivatives are known."""
 
     @abstractmethod
     def expand_own(self, x: Floats) -> Expansion:

@@ -84,7 +84,10 @@ class PositionCost(Term):
         hessian = model + (slope.T * (second - weight)) @ slope
         pull_error = self.loss.steepest(r, error) * error + self._sum_roundoff * weight * r
         second_error = self.loss.change(r, error, vector=True) + 3.0 * self._sum_roundoff * weight
+        value = float(self.loss.value(r).sum())
         return Expansion(
+            value=value,
+            value_error=float((weight * r + pull_error) @ error) + self._sum_roundoff * value,
             gradient=(weight * r) @ slope,
             hessian=0.5 * (hessian + hessian.T),
             model=0.5 * (model + model.T),

@@ -71,7 +71,10 @@ class _ScalarTerm(Term):
         second_error = self.loss.change(size, at.error) + self._sum_roundoff * weight
         hessian = (slope * second) @ slope.T + self._bending(at, pull)
         model = (slope * weight) @ slope.T
+        value = float(self.loss.value(size).sum())
         return Expansion(
+            value=value,
+            value_error=float((abs(pull) + pull_error) @ at.error) + self._sum_roundoff * value,
             gradient=slope @ pull,
             hessian=0.5 * (hessian + hessian.T),
             model=0.5 * (model + model.T),

@@ -94,6 +94,8 @@ class SmoothCost(Part):
         lift = vectors * np.sqrt(np.maximum(-2.0 * values, 0.0))
         roundoff, roots = (len(x) + 2) * EPSILON, np.sqrt(size.diagonal())
         return Expansion(
+            value=math.nan,
+            value_error=math.nan,
             gradient=gradient,
             hessian=hessian,
             model=hessian + lift @ lift.T,

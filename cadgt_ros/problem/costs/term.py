@@ -1,5 +1,6 @@
 """What all kinds of measurement share: a loss, components, and the checks of their numbers."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar
@@ -90,6 +91,21 @@ class Term(Part):
             return [type(self)(dimension=self.dimension, **fields | self.options)]
         except InputError:
             return terms
+
+    @property
+    def quadratic(self) -> bool:
+        """Whether the residuals are linear in x, and the loss is the squared one."""
+        return self.convex and self.loss.name == "squared"
+
+    def relaxed_own(self, loss: str) -> Part:
+        """Return the term with that loss, if its own is more robust."""
+        if self.loss.name == "squared" or (self.loss.convex and loss != "squared"):
+            return self
+        relaxed = copy.copy(self)
+        relaxed.loss = LOSSES[loss](self.loss.width)
+        for cached in ("_relaxations", "_convex_parts"):
+            vars(relaxed).pop(cached, None)
+        return relaxed
 
     def value_own(self, x: Floats) -> float:
         """Return Σ φ(r)."""
