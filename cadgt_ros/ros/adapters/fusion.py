@@ -18,6 +18,7 @@ from cadgt_ros.ros.adapters.detections import sighting_from_message
 from cadgt_ros.ros.adapters.frames import Frames
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
 from cadgt_ros.ros.adapters.stamps import Stamps
+from cadgt_ros.ros.adapters.vintage import without_measurements
 from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
@@ -94,14 +95,7 @@ class FusionNode(Node):
 
     def _survey(self) -> None:
         """Look for older optimisers, which drop a neighbour whose cost is not quadratic."""
-        known = dict(self.get_topic_names_and_types())
-        self._outdated = [
-            robot
-            for robot in sorted(self._team)
-            if topics.topic_of(robot, topics.COST) in known
-            and self.count_subscribers(topics.topic_of(robot, topics.COST))
-            and not self.count_subscribers(topics.topic_of(robot, topics.MEASUREMENTS))
-        ]
+        self._outdated = without_measurements(self, self._team)
         self._fuser.quadratic_only = bool(self._outdated)
 
     def _see(self, message: Any, transform: Transform, taken_at: float) -> None:
