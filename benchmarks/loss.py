@@ -69,7 +69,8 @@ def main() -> None:
     for name, loss, seconds, packets, rounds in ours:
         rows.append([name, f"{loss:.0%}", f"{rounds:,.0f}", f"{seconds:.1f}", f"{packets:,.0f}"])
     if arguments.against:
-        script = [path.resolve() for path in (Path(__file__), *arguments.teams)]
+        # The other checkout runs its own copy of this script, which knows where its modules are.
+        script = ["benchmarks/loss.py", *(path.resolve() for path in arguments.teams)]
         options = ["--json", f"--seeds={arguments.seeds}"]
         command = [*checkouts.prefix(arguments.against), "python", *script, *options]
         theirs = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)

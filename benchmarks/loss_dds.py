@@ -1,128 +1,159 @@
-"""How soon a ring of ten answers a new cost over real DDS, when a tenth of the packets are lost.
+"""How teams fare over real DDS when frames are lost. Each robot is a process on a host of lan.py.
 
-Each robot is a process in a network namespace of its own, where nftables drops packets from the
-other robots at random. The observer's packets are not dropped. It needs root, ip and nft.
+A team starts under the loss, converges, and then solves again for each new cost of one robot. The
+observer's frames are not lost, and are not counted. It needs root, ip and nft.
 """
 
 import argparse
-import os
+import json
+import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
 import checkouts
-from fleet import team_file
+import numpy as np
+from lan import Lan
 
 from cadgt_ros.bringup.children import Children
-from cadgt_ros.msg import Cost
-from cadgt_ros.protocol.report import outcome
+from cadgt_ros.bringup.nodes import command_line, parameter_files
+from cadgt_ros.bringup.plan import node_parameters, optimizers
+from cadgt_ros.msg import Cost, Solution
+from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.simulation import teams
-from cadgt_ros.solver.phase import Phase
 
-TEAM = teams.random_team(teams.ring(10))
-COSTS = 5
-# Without these, Fast DDS would notice the shared machine and bypass the network.
-ON_THE_NETWORK = ["env", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4", "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"]
+LONGEST_SOLVE = 120.0
 
 
-def call(command: str, text: str | None = None) -> None:
-    """Run a command that must succeed."""
-    subprocess.run(command.split(), input=text, text=True, check=True)
+def ring(size: int, dimension: int) -> Team:
+    """Return a ring with random costs."""
+    return teams.random_team(teams.ring(size), dimension=dimension)
 
 
-@contextmanager
-def hosts() -> Iterator[str]:
-    """Make the namespaces NAME0, with the bridge, and NAME1 to NAME10. Yield that name."""
-    name = f"cadgt{os.getpid()}_"
-    with ExitStack() as cleanup:
-        for index in range(len(TEAM.names) + 1):
-            call(f"ip netns add {name}{index}")
-            cleanup.callback(call, f"ip netns delete {name}{index}")
-            if index:
-                far_end = f"peer name lan netns {name}{index}"
-                call(f"ip -n {name}0 link add port{index} type veth {far_end}")
-                call(f"ip -n {name}0 link set port{index} master lan up")
-            else:
-                call(f"ip -n {name}0 link add lan type bridge mcast_snooping 0")
-            setup = f"""address add 192.0.2.{index + 1}/24 dev lan
-                link set lo up
-                link set lan up
-                route add 224.0.0.0/4 dev lan"""
-            call(f"ip -n {name}{index} -batch -", setup)
-        yield name
+CASES = {
+    "scalar": lambda: ring(10, 1),
+    "3": lambda: ring(5, 3),
+    "30": lambda: ring(5, 30),
+    "72": lambda: ring(5, 72),
+    "128": lambda: ring(5, 128),
+    "256": lambda: ring(5, 256),
+    "path": lambda: teams.random_team(teams.path(10)).with_settings(diameter_bound=40),
+}
+"""Rings of five by their unknowns, a scalar ring of ten, and a scalar path of ten with m = 40."""
 
 
-def lose(name: str, percent: int) -> None:
-    """Have every robot's host drop a share of what the other robots send it."""
-    rules = f"""flush ruleset
-        add table ip faults
-        add chain ip faults loss {{ type filter hook input priority 0; }}
-        add rule ip faults loss iif lan ip saddr != 192.0.2.1 numgen random mod 100 < {percent} drop
-    """
-    for index in range(1, len(TEAM.names) + 1):
-        call(f"ip netns exec {name}{index} nft -f -", rules)
+@dataclass
+class Outcome:
+    """What happened after a team's first answer."""
+
+    seconds: list[float]
+    """From each new cost until every robot had published its proven answer."""
+    splits: int
+    """The epochs that began. With no robot coming or going, each means a link given up."""
+    bytes: int
+    """All that the robots sent each other, lost or not, with its IP headers."""
+    fragments: int
+    """The frames that were pieces of a larger datagram."""
 
 
-def answer_times(name: str, checkout: Path, percent: int) -> list[float]:
-    """Return the seconds from each new cost until every robot has published its proven answer."""
-    h, b = TEAM.curvatures.ravel(), TEAM.targets.ravel().copy()
-    with TeamMonitor(TEAM.names) as monitor, Children() as children:
-
-        def wait_for_answer() -> None:
-            def there() -> bool:
-                reports = monitor.reports
-                right = all(abs(r.x[0] - h @ b / h.sum()) <= 1e-6 for r in reports.values())
-                return right and outcome(TEAM.names, reports) is Phase.CONVERGED
-
-            if not monitor.wait(there, 120):
-                raise RuntimeError(children.failure() or "the team gave no answer")
-
-        path = children.directory / "team.yaml"
-        path.write_text(team_file(TEAM))
-        lose(name, 0)
-        for index, robot in enumerate(TEAM.names, 1):
-            host = ["ip", "netns", "exec", f"{name}{index}", *checkouts.prefix(checkout)]
-            children.run(robot, [*host, "cadgt", "robot", str(path), robot])
-        topic = topics.topic_of(TEAM.names[0], topics.COST)
-        costs, times = monitor.node.create_publisher(Cost, topic, qos.RELIABLE), []
-        wait_for_answer()
-        lose(name, percent)
-        for _ in range(COSTS):
-            monitor.spin(1.0)
-            b[0] += 10.0
-            start = time.monotonic()
-            costs.publish(Cost(h=[h[0]], b=[b[0]]))
-            wait_for_answer()
-            times.append(time.monotonic() - start)
-        return times
+def trial(lan: Lan, team: Team, releases: list[Path], percent: int, solves: int) -> Outcome:
+    """Run a team, whose robots take their code from these checkouts in turn."""
+    lan.lose(percent)
+    with Children() as children:
+        for index, node in enumerate(optimizers(node_parameters(team))):
+            checkout = releases[index % len(releases)]
+            elsewhere = [] if checkout == checkouts.THIS else checkouts.prefix(checkout)
+            python = "python" if elsewhere else sys.executable
+            program = [*lan.prefix(index + 1), *elsewhere, python, f"{checkout}/scripts/optimizer"]
+            words = command_line([node], parameter_files([node], children.directory))
+            children.run(node.namespace, [*program, *words])
+        task = children.directory / "task"
+        task.write_bytes(pickle.dumps((team.names, team.curvatures, team.targets, solves)))
+        command = [*lan.prefix(0), sys.executable, __file__, "--observe", task]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as observer:
+            observer.stdout.readline()
+            before = lan.count("frames", "bytes")
+            result = observer.stdout.readline()
+            used = lan.count("frames", "bytes") - before
+        if not result:
+            raise TimeoutError(children.failure() or "the team gave no answer")
+        return Outcome(*json.loads(result), used, lan.count("fragments"))
 
 
-def main() -> int:
-    """Print the times of this checkout and the other. The observer reruns this, on the bridge."""
+def observe(names: list[str], h: np.ndarray, b: np.ndarray, solves: int) -> None:
+    """Print a line when the team has converged, and its times and splits after the new costs."""
+    b, arrivals = b.copy(), {}
+
+    def note(name: str, solution: Solution) -> None:
+        if solution.converged and np.linalg.norm(solution.x - optimum) <= 2e-6:
+            arrivals.setdefault(name, time.monotonic())
+        else:
+            arrivals.pop(name, None)
+
+    with TeamMonitor(names) as monitor:
+        monitor.on_solution = note
+        topic = topics.topic_of(names[0], topics.COST)
+        costs, seconds, epochs = monitor.node.create_publisher(Cost, topic, qos.RELIABLE), [], []
+        for solve in range(solves + 1):
+            b[0] += 10.0 * (-1) ** solve * bool(solve)
+            optimum = np.linalg.solve(h.sum(0), np.einsum("nij,nj->i", h, b))
+            arrivals.clear()
+            message, start = Cost(h=h[0].ravel().tolist(), b=b[0].tolist()), time.monotonic()
+            if solve:
+                costs.publish(message)
+            if not monitor.wait(
+                lambda: len(arrivals) == len(names) and costs.get_subscription_count(),
+                LONGEST_SOLVE,
+            ):
+                return
+            seconds.append(max(arrivals.values()) - start)
+            epochs.append(max(solution.epoch for solution in monitor.solutions.values()))
+            if not solve:
+                print("converged", flush=True)
+        print(json.dumps([seconds[1:], epochs[-1] - epochs[0]]), flush=True)
+
+
+def main() -> None:
+    """Print a row for each case, loss and checkout."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--percent", type=int, default=10, help="the loss (default: 10)")
-    parser.add_argument("--hosts", help=argparse.SUPPRESS)
+    parser.add_argument("cases", nargs="*", help=f"some of {', '.join(CASES)} (default: all)")
+    parser.add_argument("--percent", type=int, nargs="+", default=[0, 2, 10], help="the losses")
+    parser.add_argument("--solves", type=int, default=50, help="new costs (default: 50)")
+    parser.add_argument("--megabits", type=float, help="what a robot can send in a second")
+    parser.add_argument("--mixed", action="store_true", help="mix the checkouts in one team")
+    parser.add_argument("--observe", type=Path, help=argparse.SUPPRESS)
     checkouts.add_argument(parser)
     arguments = parser.parse_args()
-    if not arguments.hosts:
-        with hosts() as name:
-            observer = ["ip", "netns", "exec", f"{name}0", *ON_THE_NETWORK, sys.executable]
-            return subprocess.call([*observer, *sys.argv, "--hosts", name])
-    medians = []
-    for checkout in filter(None, (checkouts.THIS, arguments.against)):
-        times = answer_times(arguments.hosts, checkout, arguments.percent)
-        medians.append(median(times))
-        print(f"{checkout}: median {medians[-1]:.2f} s, from {min(times):.2f} to {max(times):.2f}")
-    if arguments.against:
-        print(f"{medians[1] / medians[0]:.1f} times sooner")
-    return 0
+    if arguments.observe:
+        observe(*pickle.loads(arguments.observe.read_bytes()))
+        return
+    both = list(filter(None, (checkouts.THIS, arguments.against)))
+    sides = {"mixed": both} if arguments.mixed else dict(zip(("this", "other"), zip(both)))  # noqa: B905
+    print("case    code   loss  median s  worst s  splits  MB a solve  of the first  fragments")
+    for case in arguments.cases or CASES:
+        team, first = CASES[case](), {}
+        for percent in arguments.percent:
+            for side, releases in sides.items():
+                print(f"{case:7} {side:6} {percent:3}%", end="  ", flush=True)
+                with Lan(len(team.names)) as lan:
+                    if arguments.megabits:
+                        lan.throttle(arguments.megabits)
+                    try:
+                        run = trial(lan, team, releases, percent, arguments.solves)
+                    except TimeoutError as error:
+                        print(error)
+                        continue
+                print(
+                    f"{median(run.seconds):8.2f}  {max(run.seconds):7.2f}  {run.splits:6}  "
+                    f"{run.bytes / arguments.solves / 1e6:10.2f}  "
+                    f"{run.bytes / first.setdefault(side, run.bytes):12.2f}  {run.fragments:9}"
+                )
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
