@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.fit import Fit, Residuals
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.report import Report, outcome
 from cadgt_ros.solver.phase import Phase, meaning
@@ -53,11 +54,15 @@ def print_result(
     optimum = reference(team, reports)
     found = not np.isnan(optimum).any()
     errors = {name: distance(r.x, optimum) for name, r in reports.items()}
-    summary = _summary(team, reports, failure)
+    summary, fit = _summary(team, reports, failure), _fit(team, reports)
     if as_json:
         for name, error in errors.items():
-            summary["robots"][name]["error"] = finite(error)
-        print_json(summary | {"optimum": optimum.tolist() if found else None})
+            worst = fit.robots.get(name, Residuals()).worst
+            summary["robots"][name] |= {"error": finite(error), "worst_residual": finite(worst)}
+        summary["optimum"] = optimum.tolist() if found else None
+        summary["worst_residual"] = finite(fit.worst_residual)
+        summary["covariance"] = None if fit.covariance is None else fit.covariance.tolist()
+        print_json(summary)
     else:
         rows = {
             name: [_vector(r.x), f"{errors[name]:.1e}" if found else "-", _bound(r)]
@@ -70,6 +75,8 @@ def print_result(
             label = "scipy's optimum" if team.convex else "scipy's local minimum near the answer"
         sys.stdout.write(f"{label}: {_vector(optimum) if found else 'none found'}\n")
         sys.stdout.write(f"{_verdict(summary)}\n")
+        if all(report.at_minimum for report in reports.values()):
+            _print_fit(fit)
     return int(not summary["converged"])
 
 
@@ -90,6 +97,22 @@ def print_status(team: Team, reports: Mapping[str, Report], *, as_json: bool) ->
         _print_robots(header, rows, team, reports)
         sys.stdout.write(f"{_verdict(summary)}\n")
     return int(not summary["converged"])
+
+
+def _fit(team: Team, reports: Mapping[str, Report]) -> Fit:
+    answers = np.full(team.targets.shape, np.nan)
+    for index, name in enumerate(team.names):
+        if name in reports and len(reports[name].x) == team.dimension:
+            answers[index] = reports[name].x
+    return Fit.of(team, answers)
+
+
+def _print_fit(fit: Fit) -> None:
+    if fit.covariance is not None:
+        deviations = _vector(np.sqrt(fit.covariance.diagonal()), digits=2)
+        sys.stdout.write(f"standard deviation of x, from the measurements: {deviations}\n")
+    if complaint := fit.complaint():
+        sys.stdout.write(f"{complaint}\n")
 
 
 def _summary(team: Team, reports: Mapping[str, Report], failure: str | None) -> dict[str, Any]:
@@ -143,8 +166,8 @@ def _print_robots(
         sys.stdout.write(f"... and {len(names) - _MAX_ROWS} more; --json lists them all\n")
 
 
-def _vector(x: NDArray[np.float64]) -> str:
-    text = ", ".join(f"{value:.9g}" for value in x[:_MAX_VALUES])
+def _vector(x: NDArray[np.float64], digits: int = 9) -> str:
+    text = ", ".join(f"{value:.{digits}g}" for value in x[:_MAX_VALUES])
     return text if len(x) == 1 else f"[{text}{', ...' * (len(x) > _MAX_VALUES)}]"
 
 

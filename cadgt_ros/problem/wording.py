@@ -1,15 +1,24 @@
 """Pieces of the one-line messages about bad input."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 _LONGEST_QUOTE = 60
+_LONGEST_LIST = 6
 
 
 def quoted(value: object) -> str:
     """Return a value as it can stand in a message: on one line, and short."""
     text = " ".join(repr(value).split())
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def listed(words: Sequence[str]) -> str:
+    """Return 'a, b and c', with the end of a long list counted."""
+    if len(words) > _LONGEST_LIST:
+        words = [*words[: _LONGEST_LIST - 1], f"{len(words) - _LONGEST_LIST + 1:,} more"]
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def suggestion(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:

@@ -72,7 +72,7 @@ class Epoch:
         self._neighborhood = Neighborhood(identity.hops)
         self._next_cost: Objective | None = None
         self._next_stamp = cost_stamp
-        self._stamps = deque([(0, cost_stamp)])  # The round from which each cost counts.
+        self._stamps = deque([(0, cost_stamp, cost)])  # The round from which each cost counts.
 
     @property
     def phase(self) -> Phase:
@@ -121,6 +121,7 @@ class Epoch:
             mean_curvature=np.atleast_2d(iteration.mean_curvature),
             error_bound=iteration.error_bound if census.members else math.inf,
             cost_stamp=self.cost_stamp,
+            cost=self._stamps[0][2],
             members=census.members,
             missing=census.missing,
             links=tuple(member.name for member in self.links),
@@ -147,7 +148,7 @@ class Epoch:
         new = self._next_cost
         if new and iteration.admits_cost(same_curvature=_same_curvature(self.cost, new)):
             self.cost, self._next_cost = new, None
-            self._stamps.append((iteration.rounds, self._next_stamp))
+            self._stamps.append((iteration.rounds, self._next_stamp, new))
             cost = self._local(self.cost)
         if iteration.resume(cost):
             self._neighborhood.announce_change()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.solver.phase import Phase, meaning
 
 
@@ -19,6 +20,8 @@ class Report:
     mean_curvature: NDArray[np.float64]
     error_bound: float = math.inf
     cost_stamp: int = 0
+    cost: Objective | None = None
+    """The robot's own cost of that stamp. It is in no message."""
     members: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
@@ -41,6 +44,11 @@ class Report:
         """The phase in words."""
         text = meaning(self.phase, local=self.local)
         return f"{text} ({self.failure})" if self.failure else text
+
+    @property
+    def at_minimum(self) -> bool:
+        """Whether x is as near a minimum as it gets, so that it can be held against the costs."""
+        return self.phase in (Phase.CONVERGED, Phase.PARTIAL, Phase.STALLED, Phase.UNPROVEN)
 
     def describe(self) -> str:
         """Return the outcome in one line."""

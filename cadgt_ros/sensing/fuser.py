@@ -17,13 +17,12 @@ from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.fit import SIGMAS
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
-from cadgt_ros.sensing.gate import SIGMAS, Gate
+from cadgt_ros.sensing.gate import Gate
 from cadgt_ros.sensing.sightings import Estimate, Sighting, restated
 from cadgt_ros.sensing.supply import FOREVER, REPEAT_PERIOD, WHILE_REPEATED, Measurements, no_cost
 from cadgt_ros.solver.phase import Phase
@@ -38,8 +37,10 @@ _DISAGREEMENT_SHOWN = 5.0
 _REMEMBERED = 1000
 
 # Huber's loss alone is flat between two sightings that contradict each other, so it would have
-# no answer. This share of the information keeps the squared loss, and settles a tie in the middle.
-_SQUARED_SHARE = 0.01
+# no answer. So a sighting counts again with 100 and with 10,000 times its sigma. The sum is
+# strictly convex out to 10,000 widths, which settles a tie in the middle, and never pulls over
+# 1.0101 times as hard. Every optimiser that takes measurements knows these terms.
+_HUBER_SHARES = (1.0, 1e-4, 1e-8)
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Fuser:
         """What it is doing, and whether that is healthy."""
         self._settings, self._offset = settings, stamp_offset
         self._gate = self._new_gate()
+        self._terms: tuple[Term, ...] = ()  # The sighting under the settings' loss.
         self._sent: deque[Update] = deque(maxlen=_REMEMBERED)
         self._due = True  # So that the cost of an earlier run is dropped.
         self._progress = (0, 0)
@@ -85,11 +87,12 @@ class Fuser:
         self._disagreement = ""
 
     def see(self, sighting: Sighting) -> None:
-        """Take a sighting in place of an older one. Raise InputError if it is ruled out."""
+        """Take a sighting in place of an older one. Raise InputError if it cannot be used."""
         held = self.sighting
         if not (held and 0.0 < held.time - sighting.time <= self._settings.max_age):
+            terms = tuple(part for term in sighting.terms for part in self._robust(term))
             self._gate.admit(sighting)
-            self.sighting, self._due = sighting, True
+            self.sighting, self._terms, self._due = sighting, terms, True
 
     def withdraw(self) -> None:
         """Give up the sighting."""
@@ -171,22 +174,17 @@ class Fuser:
             return Measurements((), blank, FOREVER)
         if self.quadratic_only or (self._settings.loss == "squared" and self.sighting.linear):
             return Measurements((), self.sighting.quadratic, WHILE_REPEATED)
-        terms = [part for term in self.sighting.terms for part in self._robust(term)]
-        return Measurements(tuple(terms), blank, WHILE_REPEATED)
+        return Measurements(self._terms, blank, WHILE_REPEATED)
 
     def _robust(self, term: Term) -> list[Term]:
         loss, width = self._settings.loss, self._settings.loss_width
-        if loss != "huber":
-            return [restated(term, loss=loss, width=width)]
-        return [
-            restated(term, share=1.0 - _SQUARED_SHARE, loss=loss, width=width),
-            restated(term, share=_SQUARED_SHARE),
-        ]
+        shares = _HUBER_SHARES if loss == "huber" else (1.0,)
+        return [restated(term, share=share, loss=loss, width=width) for share in shares]
 
     def _describe(self, report: Report, sighting: Sighting | None, now: float) -> None:
         """Set the status for a target. A disagreement stays long enough to be read."""
         if now >= self._disagrees_until:
-            sigmas = np.linalg.norm(sighting.linearise(report.x)[0]) if sighting else 0.0
+            sigmas = sighting.worst_residual(report.x) if sighting else 0.0
             self._disagreement = ""
             if sigmas > SIGMAS:
                 self._disagreement = f", but our sighting disagrees by {sigmas:.0f} sigma"

@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.fit import SIGMAS
 from cadgt_ros.sensing.sightings import Estimate, Sighting
-
-SIGMAS = 5.0
-"""A sighting this many standard deviations off is more than noise."""
 
 _LEAST_SIGHTINGS = 5  # However far apart in time, fewer than these never prove a jump.
 

@@ -82,6 +82,10 @@ class Sighting:
             return Cost(self._cost.expand(origin).model, fields["value"][0])
         return Cost(self._cost.expand(origin).model, self.locate(origin).position)
 
+    def worst_residual(self, x: Floats) -> float:
+        """Return how far its worst measurement is from x, in standard deviations."""
+        return self._cost.worst_residual(x)
+
     def linearise(self, x: Floats) -> tuple[Floats, Floats]:
         """Return r and J, in standard deviations, with a row for each direction that is known."""
         expansion = self._cost.expand(x)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cadgt_ros.problem.fit import Fit
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation.result import Result
 from cadgt_ros.simulation.trace import Recorder
@@ -101,8 +102,10 @@ def simulate(
             )
         if observe:
             observe(iteration)
+    answers = iteration.answer.reshape(team.targets.shape)
     return Result(
-        x=iteration.answer.reshape(team.targets.shape),
+        x=answers,
+        fit=Fit.of(team, answers),
         mean_curvature=iteration.mean_curvature.reshape(team.curvatures.shape),
         error_bound=iteration.error_bound,
         phase=iteration.phase,

@@ -1,10 +1,11 @@
 """The outcome of a simulated run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.fit import Fit
 from cadgt_ros.simulation.trace import Trace
 from cadgt_ros.solver.phase import Phase
 
@@ -33,8 +34,25 @@ class Result:
     """Every round, if asked for."""
     local: bool = False
     """Some cost is not known to be convex, so the error bound speaks of a local minimum."""
+    fit: Fit = field(default_factory=Fit)
+    """How the measurements fit x. The properties below give its figures."""
 
     @property
     def converged(self) -> bool:
         """Whether the error bound met the tolerance."""
         return self.phase is Phase.CONVERGED
+
+    @property
+    def worst_residual(self) -> float:
+        """How far the worst measurement is from x, in standard deviations; 0 if there is none."""
+        return self.fit.worst_residual
+
+    @property
+    def worst_residuals(self) -> dict[str, float]:
+        """The same for each robot that has measurements, by name."""
+        return {name: own.worst for name, own in self.fit.robots.items()}
+
+    @property
+    def covariance(self) -> NDArray[np.float64] | None:
+        """How accurate the measurements make x, of shape (d, d); None if the team has no terms."""
+        return self.fit.covariance

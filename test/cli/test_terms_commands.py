@@ -43,3 +43,15 @@ def test_with_no_minimum_to_compare_with_the_output_says_so(cadgt, tmp_path):
     status, result = cadgt.json("simulate", team)
     assert (status, result["optimum"], result["robots"]["solo"]["error"]) == (1, None, None)
     assert "none found\nNOT converged" in cadgt("simulate", team).stdout
+
+
+def test_the_output_says_whose_measurement_does_not_fit_and_how_accurate_x_is(cadgt):
+    _, result = cadgt.json("simulate", "beacon")
+    worst = {name: robot["worst_residual"] for name, robot in result["robots"].items()}
+    expected = (8.5 - math.dist(fit(), [5, 8])) / 0.1
+    assert result["worst_residual"] == worst.pop("drone") == pytest.approx(expected)
+    assert max(worst.values()) < 2
+    east, north = np.sqrt(np.diagonal(result["covariance"]))
+    *_, accuracy, complaint = cadgt("simulate", "beacon").stdout.splitlines()
+    assert accuracy.endswith(f"[{east:.2g}, {north:.2g}]")
+    assert complaint.startswith("does not fit: drone's range 8.5 is 40 standard deviations off")

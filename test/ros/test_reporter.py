@@ -1,11 +1,12 @@
-"""What a real node writes to its log."""
+"""What a real node writes to its log and its diagnostics."""
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import Log
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from cadgt_ros.msg import Solution
+from cadgt_ros.msg import Measurements, Solution, Term
 from cadgt_ros.ros.optimizer import reporter
 from cadgt_ros.ros.runtime import qos
 
@@ -40,3 +41,26 @@ def test_a_team_that_stays_singular_is_warned_also_while_its_costs_change(
             node.set_parameters([Parameter("b", value=[1.0, 2.0])])
 
     bench.until(lambda: any("singular" in line for line in log(Log.WARN)), action=wake)
+
+
+def test_the_robot_whose_measurement_does_not_fit_warns_until_it_does(bench):
+    def position(y):
+        return f"{{kind: position, value: [3, {y}], sigma: 0.01, loss: huber}}"
+
+    log, arrays = log_of(bench), bench.collect(DiagnosticArray, "/diagnostics", 100)
+    bench.robot("a", terms=position(12), neighbors=["b", "c"], timeout=60.0)
+    for name in "bc":
+        bench.robot(name, terms=position(4), neighbors=["a"], timeout=60.0)
+
+    def says(name, level, text):
+        latest = {s.hardware_id: s for array in arrays for s in array.status}.get(name)
+        return latest and latest.level == level and text in latest.message
+
+    complaint = "does not fit: our position [3, 12] is 799 standard deviations off"
+    bench.until(lambda: says("a", DiagnosticStatus.WARN, complaint) and complaint in log(Log.WARN))
+    bench.until(lambda: all(says(name, DiagnosticStatus.OK, "within the") for name in "bc"))
+    mended = Measurements(terms=[Term(kind=Term.POSITION, value=[3.0, 4.0], sigma=[0.01])])
+    publisher = bench.probe.create_publisher(Measurements, "/a/cadgt/measurements", 1)
+    bench.until(
+        lambda: says("a", DiagnosticStatus.OK, "within the"), lambda: publisher.publish(mended)
+    )

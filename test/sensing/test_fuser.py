@@ -133,12 +133,54 @@ def test_a_sighting_that_others_contradict_is_outvoted_and_shown(fusion_team, si
     assert set(others) == {("tracking the target", True)}
 
 
-def test_a_tie_gives_the_middle_with_a_wide_covariance_and_two_warnings(fusion_team):
+def hubers_answer(residuals, start):
+    return least_squares(residuals, start, loss="huber", f_scale=3.0, xtol=1e-12, ftol=1e-15).x
+
+
+@pytest.mark.parametrize("wild", [655.35, 4294967.295])
+def test_a_drivers_code_for_a_failure_pulls_no_harder_than_any_outlier(fusion_team, wild):
+    team = fusion_team(6, optimizer={"max_rate": 0.0})
+    places = np.array([[0, 0], [10, 0], [10, 10], [0, 10], [5, -3], [-3, 5]])
+    values = np.linalg.norm(places - [3.0, 4.0], axis=1)
+    values[2] = wild
+
+    def sense():
+        for name, place, value in zip(team.names, places, values, strict=True):
+            team.give(name, Sighting([KINDS["range"](place, value, 0.1)], team.now))
+
+    team.run(1.5, sense, 2)
+    central = hubers_answer(lambda x: (np.linalg.norm(x - places, axis=1) - values) / 0.1, [3, 4])
+    assert math.dist(team.targets()[-1].position, central) < 5e-3
+    assert worst(team, [3.0, 4.0]) < 0.3
+    assert [healthy for _, healthy in statuses(team)] == [True, True, False, True, True, True]
+
+
+def test_precise_sightings_outvote_one_that_is_800_sigma_off(fusion_team):
+    team = fusion_team(3)
+    team.run(1.0, lambda: [team.see(name, [3.0, 4.0], 0.01) for name in team.names], 2)
+    places = dict(zip(team.names, ([3.0, 4.0], [3.0, 12.0], [3.0, 4.0]), strict=True))
+    team.run(2.0, lambda: [team.see(name, place, 0.01) for name, place in places.items()], 2)
+    # Two pull with r each against the outlier's 3, so they give way by 1.5 sigma.
+    assert team.targets()[-1].position == pytest.approx([3.0, 4.015], abs=1e-3)
+    assert [healthy for _, healthy in statuses(team)] == [True, False, True]
+
+
+def test_one_wrong_range_among_a_sightings_many_is_shown(fusion_team):
+    team, places = fusion_team(1, "path"), np.array([[0, 0], [10, 0], [10, 10], [0, 10], [5, -3]])
+    values = np.linalg.norm(places - [3.0, 4.0], axis=1) + np.array([0, 0, 3, 0, 0])
+    term = KINDS["range"](places, values, 0.1)
+    team.run(1.0, lambda: team.give(team.names[0], Sighting([term], team.now)), 2)
+    assert re.search(r"disagrees by 2\d sigma", statuses(team)[0][0])
+
+
+@pytest.mark.parametrize("sigma", [0.1, 0.001])
+def test_a_tie_gives_the_middle_with_a_wide_covariance_and_two_warnings(fusion_team, sigma):
     team = fusion_team(2, "path", optimizer={"max_rate": 0.0})
-    team.run(2.0, lambda: [team.see(name, [8.0 * n, 0.0]) for n, name in enumerate(team.names)], 2)
+    places = dict(zip(team.names, ([0.0, 0.0], [8.0, 0.0]), strict=True))
+    team.run(2.0, lambda: [team.see(name, place, sigma) for name, place in places.items()], 2)
     last = team.targets()[-1]
     assert last.position == pytest.approx([4.0, 0.0], abs=1e-2)
-    assert last.covariance[0, 0] > 0.1
+    assert last.covariance[0, 0] > 10 * sigma**2
     assert all("disagrees" in text and not healthy for text, healthy in statuses(team))
 
 

@@ -6,6 +6,7 @@ import time
 from rclpy.node import Node
 
 from cadgt_ros.msg import Solution
+from cadgt_ros.problem.fit import Residuals
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
@@ -20,6 +21,7 @@ _LOG_PERIOD = 1.0
 _SINGULAR_GRACE = 3.0
 _NO_COST_GRACE = 30.0
 _TRACE_DEPTH = 1000
+_MISFIT_LOG_PERIOD = 30.0  # In a stream of measurements, outliers come and go.
 
 
 class Reporter:
@@ -28,6 +30,7 @@ class Reporter:
     def __init__(self, node: Node, robot: Robot, solution_rate: float) -> None:
         self._node = node
         self._robot = robot
+        self._tolerance = float(node.get_parameter("tolerance").value)
         self._spacing = 1.0 / solution_rate if solution_rate else 0.0
         profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
         self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
@@ -37,6 +40,10 @@ class Reporter:
         self._published_at = self._logged_at = -math.inf
         self._logged: object = None
         self._singular_since = math.inf
+        self._answer: Report | None = None
+        """The last report with an x that its measurements should fit."""
+        self._residuals = Residuals()
+        self._misfit_logged_at = -math.inf
 
     def after_event(self) -> None:
         """Publish a change of phase at once, and progress at the rate. Cheap after any packet."""
@@ -54,7 +61,23 @@ class Reporter:
 
     def diagnose(self) -> None:
         """Publish on /diagnostics."""
-        self._diagnostics.publish_report(self._robot.report())
+        self._judge_fit()
+        misfit = self._residuals.misfit
+        remarks = [f"does not fit: our {misfit}"] if misfit else []
+        self._diagnostics.publish_report(self._robot.report(), self._residuals.worst, remarks)
+
+    def _judge_fit(self) -> None:
+        """Hold the newest answer against the cost that it speaks of. Warn of a new misfit."""
+        report, before, now = self._answer, self._residuals, time.monotonic()
+        if report is None or report.cost is None:
+            self._residuals = Residuals()
+            return
+        self._residuals = Residuals.of(report.cost, report.x)
+        misfit = self._residuals.misfit
+        news = self._residuals.worst != before.worst
+        if misfit and news and now - self._misfit_logged_at >= _MISFIT_LOG_PERIOD:
+            self._misfit_logged_at = now
+            self._node.get_logger().warning(f"does not fit: our {misfit}")
 
     def _publish(self) -> None:
         self._phase, self._progress = self._robot.phase, self._robot.progress
@@ -66,6 +89,11 @@ class Reporter:
                 report_to_message(report, self._node.get_clock().now().to_msg())
             )
             self._log(report)
+            # Under a stream of costs the team never rests, and repeats its last proven answer.
+            if report.at_minimum or report.error_bound <= self._tolerance:
+                self._answer = report
+            elif report.phase is not Phase.SOLVING:
+                self._answer = None
 
     def _log(self, report: Report) -> None:
         """Log each new outcome once. Following a moving cost is not news."""

@@ -39,8 +39,8 @@ class Diagnostics:
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)
 
-    def publish_report(self, report: Report) -> None:
-        """Publish an optimiser's status."""
+    def publish_report(self, report: Report, worst_residual: float, remarks: list[str]) -> None:
+        """Publish an optimiser's status. A remark on its answer raises the level to WARN."""
         values = {
             "phase": report.phase.name.lower(),
             "rounds": report.rounds,
@@ -53,6 +53,8 @@ class Diagnostics:
             "estimates settled": report.settled,
             "backoffs": report.backoffs,
             "local minimum only": report.local,
+            "worst residual": f"{worst_residual:.3g}",
         }
-        least = WARN if report.missing or report.backoffs else OK
-        self.publish(max(_LEVELS.get(report.phase, ERROR), least), report.meaning, values)
+        least = WARN if report.missing or report.backoffs or remarks else OK
+        text = "; ".join([report.meaning, *remarks])
+        self.publish(max(_LEVELS.get(report.phase, ERROR), least), text, values)

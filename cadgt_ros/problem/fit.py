@@ -1,0 +1,127 @@
+"""Whether the measurements fit an answer, and how accurate they make it.
+
+The error bound says how near x is to the minimum of the costs as they were typed. That minimum
+need not fit them, and it is only as accurate as they are.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.objective import CostError, Objective
+from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.team import Team
+from cadgt_ros.problem.wording import listed
+
+SIGMAS = 5.0
+"""A measurement this many standard deviations off is more than noise.
+
+Gaussian noise gets there once in two million numbers, and once in 65,000 positions in space.
+"""
+
+
+class Misfit(NamedTuple):
+    """A measurement that is further from the answer than its noise explains."""
+
+    sigmas: float
+    kind: str
+    value: Floats
+    robust: bool
+
+    def __str__(self) -> str:
+        first = ", ".join(f"{number:.6g}" for number in self.value.ravel()[:3])
+        value = f"[{first}{', ...' * (self.value.size > 3)}]" if self.value.ndim else first
+        kind = "linear measurement" if self.kind == "linear" else self.kind
+        return f"{kind} {value} is {self.sigmas:,.0f} standard deviations off"
+
+
+class Residuals(NamedTuple):
+    """How one robot's measurements fit an answer. It needs no other robot's to tell."""
+
+    worst: float = 0.0
+    """The largest residual, in standard deviations."""
+    measurements: int = 0
+    misfits: int = 0
+    misfit: Misfit | None = None
+    """The worst of them."""
+
+    @classmethod
+    def of(cls, cost: Objective, x: Floats) -> "Residuals":
+        """Return how the terms of a cost fit x."""
+        worst, measurements, misfits, misfit = 0.0, 0, 0, None
+        for term in (part for part in cost.parts if isinstance(part, Term)):
+            sizes, values = abs(term.residuals(x[term.entries])), term.fields["value"]
+            index = int(sizes.argmax())
+            size, limit = float(sizes[index]), _limit(values[index].size)
+            worst, measurements = max(worst, size), measurements + term.count
+            misfits += int((sizes > limit).sum())
+            if size > max(limit, misfit.sigmas if misfit else 0.0):
+                misfit = Misfit(size, term.kind, values[index], term.loss.name != "squared")
+        return cls(worst, measurements, misfits, misfit)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """How a whole team's measurements fit its answer."""
+
+    robots: Mapping[str, Residuals] = field(default_factory=dict)
+    """Those that have measurements, by name."""
+    covariance: Floats | None = None
+    """(Σ wJᵀJ)⁻¹: that of x if the errors are independent, with each weighed as its loss does.
+
+    It is None for a team with no terms, and where they leave a direction open.
+    """
+
+    @classmethod
+    def of(cls, team: Team, answers: Floats) -> "Fit":
+        """Return the fit of each robot at its own x, given in (N, d). NaNs leave a robot out."""
+        if not team.smooth:
+            return cls()
+        there = np.flatnonzero(np.isfinite(answers).all(axis=1)).tolist()
+        robots = {team.names[i]: Residuals.of(team.cost(i), answers[i]) for i in there}
+        robots = {name: own for name, own in robots.items() if own.measurements}
+        if not robots:
+            return cls()
+        try:
+            information = sum(team.cost(i).expand(answers[i]).model for i in there)
+        except CostError:
+            return cls(robots)
+        factor, definite = whiten(np.asarray(information))
+        return cls(robots, factor @ factor.T if definite else None)
+
+    @property
+    def worst_residual(self) -> float:
+        """The largest of any robot, in standard deviations."""
+        return max((own.worst for own in self.robots.values()), default=0.0)
+
+    def complaint(self) -> str | None:
+        """Return whose measurements do not fit and what to do about it, or None if all do."""
+        found = [(own.misfit, name) for name, own in self.robots.items() if own.misfit]
+        if not found:
+            return None
+        found.sort(key=lambda each: -each[0].sigmas)
+        worst, name = found[0]
+        misfits = sum(own.misfits for own in self.robots.values())
+        measurements = sum(own.measurements for own in self.robots.values())
+        text = f"does not fit: {name}'s {worst}"
+        if misfits > 1:
+            whose = listed([name for _, name in found])
+            text += f", the worst of {misfits:,} in {measurements:,} (from {whose})"
+        if 2 * misfits < measurements and all(misfit.robust for misfit, _ in found):
+            return f"{text}; {'they were' if misfits > 1 else 'it was'} outvoted"
+        advice = "check the units, the frame and each sigma"
+        if any(misfit.kind == "bearing" for misfit, _ in found):
+            advice += ", and that bearings are in radians, anticlockwise from the x axis"
+        if not worst.robust:
+            advice += "; if a few are just wrong, loss: huber outvotes them"
+        return f"{text}; {advice}"
+
+
+def _limit(size: int) -> float:
+    """Return `SIGMAS`, raised for a position of many entries: its noise alone is √size long."""
+    return SIGMAS + max(math.sqrt(size) - math.sqrt(3.0), 0.0)
