@@ -15,6 +15,12 @@ MIN_SIGMA = 1e-15
 MAX_MEASUREMENTS = 100_000
 """Measurements in one term, and in all the terms of one robot in a team file."""
 
+MAX_CONSTRAINT_ROWS = 2_000
+"""Rows in the constraints of one robot. A ball is one, and a box one for each entry of x."""
+
+MAX_CONSTRAINT_ENTRIES = 200_000
+"""Those rows times the dimension. Every robot of the team is sent them, and keeps them."""
+
 MAX_NAME_LENGTH = 200
 """Characters in a robot's name, which leaves room for its topics within the 255 of DDS."""
 
