@@ -1,7 +1,8 @@
-"""What release 0.1.0 offered, and so what programs and stored files may rely on.
+"""What each release offered, and so what programs and stored files may rely on.
 
-released/surface.yaml holds what the functions below found in that release, and the team files
-beside it are that release's. Change and remove nothing there.
+released/ has a folder for each release, named by its commit. Its surface.yaml holds what the
+functions below found in that release, and the team files beside it opened in that release.
+Change and remove nothing there.
 """
 
 import dataclasses
@@ -15,6 +16,7 @@ from contextlib import ExitStack, redirect_stdout, suppress
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from rcl_interfaces.srv import GetParameters, ListParameters
@@ -27,29 +29,50 @@ from cadgt_ros.ros.monitor import TeamMonitor
 
 ROOT = Path(__file__).parents[1]
 RELEASED = Path(__file__).with_name("released")
-SURFACE = yaml.safe_load((RELEASED / "surface.yaml").read_text(encoding="utf-8"))
-# Each executable's node, and the least that it needs to start.
+SURFACES = {
+    path.parent: yaml.safe_load(path.read_text(encoding="utf-8"))
+    for path in sorted(RELEASED.glob("*/surface.yaml"))
+}
+FIRST = RELEASED / "ef33b40"
+# By namespace: an executable, and the least that it needs to start in one of its modes.
 NODES = {
-    "optimizer": ("cadgt", "h:=1.0", "b:=[1.0,2.0]"),
+    "optimizer": ("optimizer", "h:=1.0", "b:=[1.0,2.0]"),
     "fusion": ("fusion",),
     "rendezvous": ("rendezvous", "odom_origin:=[0.0,0.0,0.0]"),
+    "stamped": ("rendezvous", "stamped:=true"),
+    "navigating": ("rendezvous", "send_goals:=true"),
     "kinematic_simulator": ("kinematic_simulator", "robots:=[r]", "poses:=[0.0,0.0,0.0]"),
     "watchdog": ("watchdog", "robots:=[r]"),
     "markers": ("markers", "robots:=[r]"),
 }
 
 
-def lost(promised, found, path=""):
+def lost(wanted, found, path=""):
     """Yield what is promised and not found. More keys are allowed, and more items in a list."""
-    if isinstance(promised, dict):
-        for key, value in promised.items():
+    if isinstance(wanted, dict):
+        for key, value in wanted.items():
             yield from (
                 lost(value, found[key], f"{path}/{key}") if key in found else [f"{path}/{key}"]
             )
-    elif isinstance(promised, list):
-        yield from (f"{path}/{item}" for item in promised if item not in found)
-    elif promised != found:
-        yield f"{path} is {found}, not {promised}"
+    elif isinstance(wanted, list):
+        yield from (f"{path}/{item}" for item in wanted if item not in found)
+    elif wanted != found:
+        yield f"{path} is {found}, not {wanted}"
+
+
+def promised(section):
+    """The names that any release lists in a section."""
+    return sorted({name for surface in SURFACES.values() for name in surface[section]})
+
+
+def broken(section, name, found):
+    """What any release promised of one name in a section, and is not found."""
+    return [
+        loss
+        for folder, surface in SURFACES.items()
+        if name in surface[section]
+        for loss in lost(surface[section][name], found, f"{folder.name}/{name}")
+    ]
 
 
 def script(name, *words):
@@ -83,12 +106,12 @@ def flags(command):
 
 
 def csv_header(folder):
-    cadgt("simulate", RELEASED / "planar.yaml", "--csv", folder / "run.csv")
+    cadgt("simulate", FIRST / "planar.yaml", "--csv", folder / "run.csv")
     return (folder / "run.csv").read_text(encoding="utf-8").splitlines()[0]
 
 
-def team_values(name):
-    team = cadgt_ros.load_team(RELEASED / name)
+def team_values(path):
+    team = cadgt_ros.load_team(path)
     robots = {
         robot: json.dumps(
             [cost.h.tolist(), cost.b.tolist(), cost.c, start.tolist(), sorted(team.neighbors(i))]
@@ -97,6 +120,22 @@ def team_values(name):
         for cost in [team.cost(i)]
     }
     return {"robots": robots, "settings": dataclasses.asdict(team.settings)}
+
+
+def team_gradients(path):
+    """A team with terms. Its costs are known by their gradients, near the data and far off."""
+    team = cadgt_ros.load_team(path)
+    points = np.outer([1.0, -9.0], [1.3, 2.2, 2.9, 0.4][: team.dimension])
+    return {
+        "robots": {
+            robot: json.dumps([team.starts[i].tolist(), sorted(team.neighbors(i))])
+            for i, robot in enumerate(team.names)
+        },
+        "settings": dataclasses.asdict(team.settings),
+    }, {
+        robot: [team.cost(i).gradient(x).tolist() for x in points]
+        for i, robot in enumerate(team.names)
+    }
 
 
 def python_name(path):
@@ -125,9 +164,9 @@ def launch_arguments(name):
 def running_nodes(check):
     """Start every executable, and call `check` with its parameters' defaults and its topics."""
     with TeamMonitor() as monitor, ExitStack() as processes:
-        for name, (_, *given) in NODES.items():
+        for name, (executable, *given) in NODES.items():
             words = [word for value in given for word in ("-p", value)]
-            command = script(name, "--ros-args", "-r", f"__ns:=/{name}", *words)
+            command = script(executable, "--ros-args", "-r", f"__ns:=/{name}", *words)
             processes.callback(processes.enter_context(subprocess.Popen(command)).terminate)
 
         def ask(kind, service, **request):
@@ -137,7 +176,8 @@ def running_nodes(check):
             assert monitor.wait(answer.done, 120)
             return answer.result()
 
-        for name, (node, *_) in NODES.items():
+        for name, (executable, *_) in NODES.items():
+            node = "cadgt" if executable == "optimizer" else executable
             names = ask(ListParameters, f"/{name}/{node}/list_parameters").result.names
             values = ask(GetParameters, f"/{name}/{node}/get_parameters", names=names).values
             defaults = [
@@ -156,56 +196,78 @@ def running_nodes(check):
                 return {"parameters": dict(zip(names, defaults, strict=True)), **topics}
 
             check(monitor, name, surface)
-        return json_keys("status", RELEASED / "solo.yaml")
+        return json_keys("status", FIRST / "solo.yaml")
 
 
-@pytest.mark.parametrize("name", SURFACE["messages"])
-def test_a_released_message_has_not_changed(name):
+def team_files(section):
+    files = [folder / name for folder in SURFACES for name in SURFACES[folder].get(section, ())]
+    return pytest.mark.parametrize("path", files, ids=[path.name for path in files])
+
+
+def test_both_releases_are_held():
+    assert {folder.name for folder in SURFACES} >= {"ef33b40", "3833a38"}
+
+
+@pytest.mark.parametrize("folder", SURFACES, ids=lambda folder: folder.name)
+def test_released_messages_have_not_changed(folder):
     """A constant may be added: it is no part of the type on the wire."""
-    promised = SURFACE["messages"][name]
-    assert [
-        line for line in message_fields(name) if line in promised or "=" not in line
-    ] == promised
+    for name, lines in SURFACES[folder]["messages"].items():
+        assert [line for line in message_fields(name) if line in lines or "=" not in line] == lines
 
 
-@pytest.mark.parametrize("command", SURFACE["json"])
+@pytest.mark.parametrize("command", promised("json"))
 def test_json_keys_remain(command, ros_domain):
-    assert not [*lost(SURFACE["json"][command], json_keys(*command.split()))]
+    assert not broken("json", command, json_keys(*command.split()))
 
 
-def test_flags_remain():
-    assert not [*lost(SURFACE["flags"], {command: flags(command) for command in SURFACE["flags"]})]
+@pytest.mark.parametrize("command", promised("flags"))
+def test_flags_remain(command):
+    assert not broken("flags", command, flags(command))
 
 
 def test_csv_columns_have_not_changed(tmp_path):
-    assert csv_header(tmp_path) == SURFACE["csv"]
+    assert {surface["csv"] for surface in SURFACES.values()} == {csv_header(tmp_path)}
 
 
-@pytest.mark.parametrize("name", SURFACE["teams"])
-def test_a_released_team_file_means_the_same(name):
-    assert not [*lost(SURFACE["teams"][name], team_values(name))]
+@team_files("teams")
+def test_a_released_team_file_means_the_same(path):
+    assert not [*lost(SURFACES[path.parent]["teams"][path.name], team_values(path))]
+
+
+@team_files("teams_with_terms")
+def test_a_released_team_file_with_terms_means_the_same(path):
+    wanted = dict(SURFACES[path.parent]["teams_with_terms"][path.name])
+    values, gradients = team_gradients(path)
+    for robot, released in wanted.pop("gradients").items():
+        np.testing.assert_allclose(gradients[robot], released, rtol=1e-9, atol=1e-9, err_msg=robot)
+    assert not [*lost(wanted, values)]
 
 
 def test_python_names_remain():
-    assert not [*lost(SURFACE["python"], {path: python_name(path) for path in SURFACE["python"]})]
+    assert not [x for path in promised("python") for x in broken("python", path, python_name(path))]
 
 
-def test_launch_arguments_remain():
+def test_the_names_of_the_package_are_exported():
+    names = {path.partition(":")[2] for path in promised("python") if path.startswith("cadgt_ros:")}
+    assert {name for name in names if "." not in name} <= set(cadgt_ros.__all__)
+
+
+@pytest.mark.parametrize("name", promised("launch"))
+def test_launch_arguments_remain(name):
     pytest.importorskip("launch_ros")
-    promised = SURFACE["launch"]
-    assert not [*lost(promised, {name: launch_arguments(name) for name in promised})]
+    assert not broken("launch", name, launch_arguments(name))
 
 
 def test_parameters_topics_and_the_keys_of_status_remain(ros_domain):
     def check(monitor, name, surface):
         def missing():
-            return [*lost(SURFACE["nodes"][name], surface(), name)]
+            return broken("nodes", name, surface())
 
         assert monitor.wait(lambda: not missing(), 30), missing()
 
-    assert not [*lost(SURFACE["status"], running_nodes(check))]
+    assert not [*lost(promised("status"), running_nodes(check))]
 
 
 def test_a_loss_is_noticed():
-    promised = {"a": [1, 2], "b": {"c": 3, "d": 4}}
-    assert [*lost(promised, {"a": [2, 5], "b": {"c": 0}})] == ["/a/1", "/b/c is 0, not 3", "/b/d"]
+    wanted = {"a": [1, 2], "b": {"c": 3, "d": 4}}
+    assert [*lost(wanted, {"a": [2, 5], "b": {"c": 0}})] == ["/a/1", "/b/c is 0, not 3", "/b/d"]

@@ -24,12 +24,13 @@ jobs:
         shell: bash
     env:
       # Any other skip fails, such as that of a test of the launch files or of tf2.
-      CADGT_MAY_SKIP: Gazebo|libsdformat|network namespaces|sklearn
+      CADGT_MAY_SKIP: Gazebo|libsdformat|network namespaces|sklearn|vendored copy
     steps:
       - uses: actions/checkout@v4
         with:
           path: src/repository
           submodules: recursive
+          fetch-depth: 0  # The tests run robots of earlier releases, from the history.
 
       - name: Install the dependencies
         run: |

@@ -1,63 +1,135 @@
-"""Robots of the first release, taken from the git history, in one team with today's."""
+"""Robots of each release, taken from the git history, in one team with today's."""
 
+import functools
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
 
 from cadgt_ros.bringup.children import Children
-from cadgt_ros.msg import Solution
+from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.ros.runtime import qos
 
-RELEASE = "ef33b40"
+ROOT = Path(__file__).parents[2]
+FIRST, SECOND = "ef33b40", "3833a38"
+
+
+def git(*words, folder):
+    done = subprocess.run(["git", "-C", folder, *words], capture_output=True, check=False)
+    return done.stdout if done.returncode == 0 else b""
+
+
+def archive(release, root=ROOT):
+    """A release's sources, as a tar file. The workflow allows the skip for a vendored copy."""
+    top = shutil.which("git") and git("rev-parse", "--show-toplevel", folder=root).strip()
+    if top and (sources := git("archive", release, "cadgt_ros", "scripts", folder=top)):
+        return sources
+    if top and git("rev-parse", "--is-shallow-repository", folder=top).strip() == b"true":
+        pytest.skip(f"this clone is too shallow to hold {release}: run git fetch --unshallow")
+    pytest.skip(f"a vendored copy has no git history, and so no release {release}")
 
 
 @pytest.fixture(scope="module")
 def sources(tmp_path_factory):
-    folder, root = tmp_path_factory.mktemp("released"), Path(__file__).parents[2]
-    command = ["git", "-C", root, "archive", "-o", folder / "sources.tar", RELEASE, "cadgt_ros"]
-    if not shutil.which("git") or subprocess.run(command, check=False).returncode:
-        pytest.skip(f"needs a git checkout whose history holds the commit {RELEASE}")
-    subprocess.run(["tar", "-xf", "sources.tar"], cwd=folder, check=True)
-    return folder
+    @functools.cache
+    def unpack(release):
+        folder = tmp_path_factory.mktemp(release)
+        subprocess.run(["tar", "-x"], input=archive(release), cwd=folder, check=True)
+        return folder
+
+    return unpack
 
 
 @pytest.fixture
 def released(sources, ros_domain):
     """Starts a released robot, and returns a function that reads its log."""
-    path = os.pathsep.join(filter(None, [str(sources), os.environ.get("PYTHONPATH")]))
-    program = ["env", "-C", str(sources), f"PYTHONPATH={path}", sys.executable]
-    program += ["-m", "cadgt_ros.ros.start", "cadgt_ros.ros.optimizer"]
     with Children() as children:
 
-        def start(name, **values):
+        def start(release, name, **values):
+            folder = str(sources(release))
+            path = os.pathsep.join(filter(None, [folder, os.environ.get("PYTHONPATH")]))
+            program = ["env", "-C", folder, f"PYTHONPATH={path}", sys.executable]
             options = [word for key in values for word in ("-p", f"{key}:={values[key]}")]
-            process = children.run(name, [*program, name, "--ros-args", *options])
+            command = [*program, "scripts/optimizer", name, "--ros-args", *options]
+            process = children.run(name, command)
             return lambda: children.output(process)
 
         yield start
 
 
 def converged(bench, names, x):
+    """A condition: all these robots have converged, and their bounds hold."""
     heard = [bench.collect(Solution, f"/{name}/cadgt/solution", qos.LATCHED) for name in names]
-    return lambda: all(s and s[-1].converged and abs(s[-1].x[0] - x) <= 1e-6 for s in heard)
+
+    def within_bound(solution):
+        error = np.linalg.norm(np.subtract(solution.x, x))
+        return solution.converged and error <= solution.error_bound + 1e-14 <= 1.1e-6
+
+    return lambda: all(each and within_bound(each[-1]) for each in heard)
 
 
-def test_with_plain_mixing_they_join_each_other_in_both_directions(bench, released):
-    released("old", h=3, b=8, neighbors="[named]")
+def test_with_plain_mixing_both_releases_and_today_join_in_both_directions(bench, released):
+    released(FIRST, "old", h=3, b=8, neighbors="[named]")
+    released(SECOND, "newer", h=2, b=2, neighbors="[old,naming]", mixing="plain")
     bench.robot("named", h=1, b=0, mixing="plain")
     bench.robot("naming", h=4, b=-2, neighbors=["old"], mixing="plain")
-    bench.until(converged(bench, ["old", "named", "naming"], 2))
+    bench.until(converged(bench, ["old", "newer", "named", "naming"], 2))
+
+
+@pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
+def test_the_second_release_solves_and_solves_again_with_today(bench, released, mixing):
+    """A path on which old and new alternate. One robot sees only one direction."""
+    h = np.array([[[4, 1], [1, 2]], [[1, -1], [-1, 1]], [[9, 0], [0, 0.5]], [[2, 0], [0, 3]]])
+    b = np.array([[1.0, 2.0], [-3.0, 0.5], [4.0, 4.0], [0.0, -7.0]])
+    names = ["a", "b", "c", "d"]
+    for i, name in enumerate(names):
+        values = {"h": h[i].ravel().tolist(), "b": b[i].tolist(), "mixing": mixing, "timeout": 30}
+        values |= {"neighbors": [names[i - 1]]} if i else {}
+        released(SECOND, name, **values) if i % 2 else bench.robot(name, **values)
+
+    def solved():
+        return converged(bench, names, np.linalg.solve(h.sum(0), np.einsum("nij,nj->i", h, b)))
+
+    bench.until(solved())
+    for i in (3, 0):  # An old robot wakes the team, and then a new one.
+        b[i] += 5.0
+        publisher = bench.probe.create_publisher(Cost, f"/{names[i]}/cadgt/cost", qos.LATCHED)
+        publisher.publish(Cost(h=h[i].ravel().tolist(), b=b[i].tolist()))
+        bench.until(solved())
 
 
 def test_with_the_default_mixing_both_warn_and_the_new_one_names_it(bench, released, capfd):
-    old_log, new_log = released("old", h=3, b=8, neighbors="[new]"), []
+    old_log, new_log = released(FIRST, "old", h=3, b=8, neighbors="[new]"), []
     bench.robot("new", h=1, b=0, neighbors=["old"])
     bench.until(lambda: "ignoring 'new': its rule is 'sharp/chebyshev'" in old_log())
     bench.until(
         lambda: "'old': its mixing is 'plain' and ours is 'chebyshev'" in "".join(new_log),
         action=lambda: new_log.append(capfd.readouterr().err),
     )
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="a vendored copy needs no git")
+def test_the_workflow_has_the_releases_or_allows_the_skip(tmp_path):
+    (job,) = yaml.safe_load((ROOT / ".github/workflows/ros.yml").read_text())["jobs"].values()
+    assert job["steps"][0]["with"]["fetch-depth"] == 0
+
+    def allowed(root):
+        with pytest.raises(pytest.skip.Exception) as skip:
+            archive(FIRST, root)
+        return bool(re.search(job["env"]["CADGT_MAY_SKIP"], skip.value.msg))
+
+    (vendored := tmp_path / "theirs" / "third_party").mkdir(parents=True)
+    assert allowed(vendored)
+    git("init", folder=vendored.parent)
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for _ in range(2):
+        git(*author, "commit", "--allow-empty", "-m", "Nothing", folder=vendored)
+    assert allowed(vendored)
+    git("clone", "--depth=1", vendored.parent.as_uri(), "shallow", folder=tmp_path)
+    assert not allowed(tmp_path / "shallow")

@@ -1,4 +1,4 @@
-# The public surface of release 0.1.0, as test_promises.py reads it. Change and remove nothing.
+# The public surface of release ef33b40, as test_promises.py reads it. Change and remove nothing.
 messages:
   Cost: [builtin_interfaces/Time stamp, sequence<double> h, sequence<double> b, double c]
   Member: [string name, uint64 boot]
