@@ -3,9 +3,9 @@
 import copy
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,10 @@ from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.limits import MAX_HOPS
 from cadgt_ros.problem.names import check_name
 from cadgt_ros.problem.settings import Settings
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import quoted
+
+Starts: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | Sequence[Any] | None
 
 _REFINEMENTS = 5
 _NAMES_SHOWN = 3
@@ -46,13 +49,16 @@ class Team:
         h: ArrayLike,
         b: ArrayLike,
         c: ArrayLike,
-        x0: ArrayLike | None,
+        x0: Starts,
         graph: object,
         names: Iterable[str] | None,
         settings: Settings | None,
         costs: Sequence[Objective] = (),
+        unknowns: Mapping[str, int] | None = None,
     ) -> None:
         self._costs = tuple(costs)
+        self.unknowns = Unknowns.shared([unknowns, *(cost.unknowns for cost in costs)])
+        """The names of the parts of x, or None."""
         curvatures, targets = as_floats("h", h), as_floats("b", b)
         size = len(targets) if targets.ndim else 0
         if size == 0 or curvatures.shape[:1] != (size,):
@@ -63,6 +69,13 @@ class Team:
         self.names = _checked_names(names, size)
         self.targets = checked_targets(targets, self._label)
         """The bᵢ, of shape (N, d)."""
+        if self.unknowns and self.unknowns.dimension != self.dimension:
+            raise InputError(
+                f"the unknowns add up to {self.unknowns.dimension} values, "
+                f"but the costs have the size {self.dimension}"
+            )
+        self._written = curvatures
+        """The hᵢ as they were given, before they were made symmetric."""
         self.curvatures = checked_curvatures(curvatures, self.dimension, self._label)
         """The Hᵢ, of shape (N, d, d)."""
         self.constants = checked_numbers("c", as_floats("c", c) + np.zeros(size), self._label)
@@ -109,11 +122,16 @@ class Team:
         costs: Iterable[Objective],
         graph: object,
         *,
-        x0: ArrayLike | None = None,
+        x0: Starts = None,
         names: Iterable[str] | None = None,
         settings: Settings | None = None,
+        unknowns: Mapping[str, int] | None = None,
     ) -> "Team":
-        """Return the team with one robot for each cost. The rest is as in `from_arrays`."""
+        """Return the team with one robot for each cost. The rest is as in `from_arrays`.
+
+        `unknowns` names the parts of x, and is by default that of the terms. With it, a start
+        may be a mapping from names to values.
+        """
         costs = list(costs)
         for cost in costs:
             if not isinstance(cost, Objective):
@@ -123,8 +141,17 @@ class Team:
             raise InputError(f"the costs must have one dimension, but have the sizes {sizes}")
         plain = [cost if isinstance(cost, Cost) else Cost(0, np.zeros(sizes)) for cost in costs]
         h, b, c = ([getattr(cost, key) for cost in plain] for key in "hbc")
-        kept = () if plain == costs else costs
-        return cls(h=h, b=b, c=c, x0=x0, graph=graph, names=names, settings=settings, costs=kept)
+        return cls(
+            h=h,
+            b=b,
+            c=c,
+            x0=x0,
+            graph=graph,
+            names=names,
+            settings=settings,
+            costs=costs,
+            unknowns=unknowns,
+        )
 
     def with_settings(self, **changes: Any) -> "Team":
         """Return the same team with some settings changed."""
@@ -138,9 +165,9 @@ class Team:
 
     def cost(self, index: int) -> Objective:
         """Return one robot's cost."""
-        if self.smooth:
+        if self._costs:
             return self._costs[index]
-        return Cost(self.curvatures[index], self.targets[index], self.constants[index])
+        return Cost(self._written[index], self.targets[index], self.constants[index])
 
     def neighbors(self, index: int) -> tuple[str, ...]:
         """Return the names of one robot's neighbours."""
@@ -151,10 +178,15 @@ class Team:
         """The number of unknowns, d."""
         return int(self.targets.shape[1])
 
-    @property
+    @cached_property
     def smooth(self) -> bool:
         """Whether any robot's cost is not a plain quadratic."""
-        return bool(self._costs)
+        return not all(isinstance(cost, Cost) for cost in self._costs)
+
+    @property
+    def given(self) -> bool:
+        """Whether `curvatures` and `targets` are the user's own numbers, as in `Cost.given`."""
+        return all(isinstance(cost, Cost) and cost.given for cost in self._costs)
 
     @property
     def convex(self) -> bool:
@@ -217,7 +249,15 @@ class Team:
     def _label(self, index: int) -> str:
         return f"robot {self.names[index]}: "
 
-    def _spread(self, x0: ArrayLike | None) -> Floats:
+    def _spread(self, x0: Any) -> Floats:
+        listed = x0 if isinstance(x0, list | tuple) else [x0]
+        if any(isinstance(start, Mapping) for start in listed):
+            if not self.unknowns:
+                raise InputError("x0 is given by name, but the team has no unknowns")
+            try:
+                x0 = self.unknowns.starts(listed)
+            except InputError as error:
+                raise InputError(f"x0: {error}") from None
         starts = as_floats("x0", 0.0 if x0 is None else x0)
         if self.dimension == 1 and starts.ndim == 1:
             starts = starts[:, None]
@@ -244,7 +284,9 @@ class Team:
         """Refuse a component that no cost speaks of. Any other singularity depends on x."""
         overlap = np.sum([cost.overlap for cost in self._costs], axis=0)
         if not overlap.all():
-            raise InputError(f"no robot's cost constrains x[{overlap.argmin()}]")
+            entry = int(overlap.argmin())
+            label = self.unknowns.label(entry) if self.unknowns else f"x[{entry}]"
+            raise InputError(f"no robot's cost constrains {label}")
 
     def _check_definite(self) -> None:
         mean = self.mean_curvature

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.unknowns import Unknowns
 
 EPSILON = sys.float_info.epsilon
 
@@ -62,6 +63,11 @@ class Objective(ABC):
     def provable(self) -> bool:
         """Whether the cost has a bound on the change of its Hessian."""
         return all(part.provable for part in self.parts)
+
+    @property
+    def unknowns(self) -> Unknowns | None:
+        """The names of the parts of x, if the cost uses any."""
+        return None
 
     @property
     def quadratic(self) -> bool:
