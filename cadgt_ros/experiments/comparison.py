@@ -15,7 +15,11 @@ from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation import baselines, teams
 
 COLUMNS = ("team", "σ", "η", "sharp", "paper", "oracle", "AdGT", "DGT", "plain averaging")
-METHODS = ("default", "its stop", "ADMM", "ρ/10", "10ρ", "plain averaging", "Chebyshev averaging")
+METHODS = (
+    *("default", "its stop", "no diameter", "relaxed ADMM", "ADMM", "ρ/10", "10ρ"),
+    *("plain averaging", "Chebyshev averaging", "bytes", "ADMM's bytes"),
+)
+_BYTES = 8  # Of a number.
 
 
 def ring_of_five(seed: int = 0) -> Team:
@@ -77,8 +81,15 @@ def _count_methods(team: Team) -> list[float]:
         baselines.plain_averaging(team),
         baselines.chebyshev_averaging(team),
     )
-    default = rounds.count_cadgt(team, "sharp", "chebyshev")
-    return [*default, tuned.rounds, *(rounds.count_rounds(team, other) for other in others)]
+    return [
+        *rounds.count_cadgt(team, "sharp", "chebyshev"),
+        rounds.count_fleet(team, diameter_known=False).rounds,
+        rounds.tune_relaxed_admm(team, tuned)[0].rounds,
+        tuned.rounds,
+        *(rounds.count_rounds(team, other) for other in others),
+        _BYTES * rounds.count_fleet(team, diameter_known=True).numbers,
+        _BYTES * team.dimension,
+    ]
 
 
 def markdown(rows: Sequence[Sequence[str]]) -> str:

@@ -1,21 +1,27 @@
 """Counts the rounds that a method needs, by one measure for all methods.
 
 The count is the first round after which every robot is within ACCURACY·‖x*‖ of the optimum. For
-CA-DGT that includes all the rounds of estimation. A baseline is tuned with hindsight, for free.
+CA-DGT that is the x which it publishes, and includes all the rounds of estimation. A baseline is
+tuned with hindsight, for free.
 """
 
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.team import Team
+from cadgt_ros.protocol.packet import Packet
+from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.simulation import baselines
 from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation.network import Network
 from cadgt_ros.solver.iteration import Iteration
+from cadgt_ros.solver.phase import Phase
 
 ACCURACY = 1e-6
 MOST_ROUNDS = 100_000
@@ -26,6 +32,8 @@ _COARSE_RATIO = 1.25
 _COARSE_STEPS = 60
 _PENALTY_RATIO = 1.04
 _PENALTY_STEPS = 118
+_RELAXATIONS = (*(1.0 + step / 20 for step in range(1, 20)), 1.98)
+_RELAXED_STEPS = 30
 _PATIENCE = 4
 _FINE_STEPS = 10
 
@@ -41,9 +49,18 @@ class Counts(NamedTuple):
     """The rounds of one run of CA-DGT."""
 
     accurate: float
-    """Until the true error met the accuracy."""
+    """Until the true error of the published x met the accuracy."""
     stopped: float
     """Until the robots had proven that, and stopped."""
+
+
+class FleetCounts(NamedTuple):
+    """What one robot sends to a neighbour in a run of the real protocol."""
+
+    rounds: float
+    """Until the stop, with those that went into finding the diameter."""
+    numbers: int
+    """The most in one round."""
 
 
 def relative_error(team: Team, x: Floats) -> float:
@@ -69,13 +86,36 @@ def count_cadgt(team: Team, rule: str, mixing: str = "plain") -> Counts:
 
     def observe(iteration: Iteration) -> None:
         nonlocal accurate
-        if accurate == math.inf and relative_error(team, iteration.x) <= ACCURACY:
+        if accurate == math.inf and relative_error(team, iteration.answer) <= ACCURACY:
             accurate = iteration.rounds
 
-    tolerance = ACCURACY * float(np.linalg.norm(team.optimum))
-    team = team.with_settings(rule=rule, mixing=mixing, tolerance=tolerance, max_rounds=MOST_ROUNDS)
-    result = simulate(team, observe=observe)
+    result = simulate(_to_accuracy(team, rule, mixing), observe=observe)
     return Counts(accurate, result.rounds if result.converged else math.inf)
+
+
+def count_fleet(team: Team, *, diameter_known: bool) -> FleetCounts:
+    """Run the default on the real protocol, with no loss, until every robot has stopped."""
+    network = Network(_to_accuracy(team, "sharp", "auto"))
+    sent: dict[tuple[int, int], int] = {}
+
+    def observe(robot: Robot, packets: list[Packet]) -> None:
+        for packet in packets:
+            if packet.epoch and robot.member.name == team.names[0]:
+                arrays = (packet.x, packet.y, packet.step, packet.curvature, packet.probe)
+                sent[packet.epoch, packet.round] = sum(map(len, (*arrays, packet.layers)))
+
+    network.observe = observe
+    network.start(team.names, diameter_known=diameter_known)
+    robots = network.robots.values()
+    while not all(robot.phase.at_rest for robot in robots):
+        network.run(0.1)
+    converged = all(robot.phase is Phase.CONVERGED for robot in robots)
+    return FleetCounts(len(sent) if converged else math.inf, max(sent.values()))
+
+
+def _to_accuracy(team: Team, rule: str, mixing: str) -> Team:
+    tolerance = ACCURACY * float(np.linalg.norm(team.optimum))
+    return team.with_settings(rule=rule, mixing=mixing, tolerance=tolerance, max_rounds=MOST_ROUNDS)
 
 
 def tune_oracle(team: Team) -> Tuned:
@@ -102,6 +142,22 @@ def tune_admm(team: Team) -> Tuned:
     for power in sorted(range(-_PENALTY_STEPS, _PENALTY_STEPS + 1), key=abs):
         search.attempt(guess * _PENALTY_RATIO**power)
     return search.refine()
+
+
+def tune_relaxed_admm(team: Team, plain: Tuned) -> tuple[Tuned, float]:
+    """Return the penalty and the α with which over-relaxed ADMM needs the fewest rounds.
+
+    Each α is tried with penalties within a factor of three of the best `plain` one.
+    """
+    best = (plain, 1.0)
+    for relaxation in _RELAXATIONS:
+        search = _Search(team, partial(baselines.admm, team, relaxation=relaxation))
+        search.best = best[0]
+        for power in sorted(range(-_RELAXED_STEPS, _RELAXED_STEPS + 1), key=abs):
+            search.attempt(plain.parameter * _PENALTY_RATIO**power)
+        if search.refine().rounds < best[0].rounds:
+            best = (search.best, relaxation)
+    return best
 
 
 def _tune(team: Team, method: Callable[[float], Iterator[Floats]]) -> Tuned:

@@ -86,12 +86,13 @@ def adgt(team: Team, gamma: float) -> Iterator[Floats]:
         steps = ratios * steps
 
 
-def admm(team: Team, penalty: float) -> Iterator[Floats]:
-    """Run consensus ADMM, with the penalty ρ and a dual variable p for each robot.
+def admm(team: Team, penalty: float, relaxation: float = 1.0) -> Iterator[Floats]:
+    """Run consensus ADMM, with the penalty ρ, a z for each link and a dual p for each robot.
 
-        xᵢ⁺ = argmin fᵢ(x) + pᵢᵀx + ρ Σⱼ ‖x − (xᵢ + xⱼ)/2‖²        pᵢ⁺ = pᵢ + ρ Σⱼ (xᵢ⁺ − xⱼ⁺)
+        xᵢ⁺ = argmin fᵢ(x) + pᵢᵀx + ρ Σⱼ ‖x − zᵢⱼ‖²
+        zᵢⱼ⁺ = α (xᵢ⁺ + xⱼ⁺)/2 + (1 − α) zᵢⱼ             pᵢ⁺ = pᵢ + αρ Σⱼ (xᵢ⁺ − xⱼ⁺)
 
-    The sums are over the neighbours. Both use the same xⱼ, so a round is one message.
+    The sums are over the neighbours, and a round is one message. An α above 1 over-relaxes it.
     """
     links = team.graph.weights.sign()
     links.setdiag(0.0)
@@ -100,10 +101,13 @@ def admm(team: Team, penalty: float) -> Iterator[Floats]:
     inverses = np.linalg.inv(team.curvatures + proximal)
     moments = _times(team.curvatures, team.targets)
     x, duals = team.starts, np.zeros_like(moments)
+    middles = degrees * x + links @ x  # 2 Σⱼ zᵢⱼ
     while True:
         yield x
-        x = _times(inverses, moments - duals + penalty * (degrees * x + links @ x))
-        duals = duals + penalty * (degrees * x - links @ x)
+        x = _times(inverses, moments - duals + penalty * middles)
+        own, others = degrees * x, links @ x
+        middles = relaxation * (own + others) + (1.0 - relaxation) * middles
+        duals = duals + relaxation * penalty * (own - others)
 
 
 def plain_averaging(team: Team) -> Iterator[Floats]:

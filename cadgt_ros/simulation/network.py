@@ -45,9 +45,10 @@ class Network:
         self._counter = itertools.count(1)
         self._events: list[tuple[float, int, str | Robot, Packet | None]] = []
 
-    def start(self, names: Iterable[str]) -> None:
-        """Boot or reboot robots, with the costs that the team gives them."""
+    def start(self, names: Iterable[str], *, diameter_known: bool = True) -> None:
+        """Boot or reboot robots, with the costs and the diameter that the team gives them."""
         team = self._team
+        settings = replace(team.settings, diameter_bound=team.hops if diameter_known else 0)
         for name in names:
             index = team.names.index(name)
             self.robots[name] = Robot(
@@ -56,7 +57,7 @@ class Network:
                 cost=team.cost(index),
                 x0=team.starts[index],
                 neighbors=self._neighbors[name],
-                settings=replace(team.settings, diameter_bound=team.hops),
+                settings=settings,
                 now=self.now,
             )
             self._wake(self.robots[name], self.now)

@@ -21,7 +21,7 @@ def test_a_small_run_writes_every_figure_and_true_results(tmp_path, monkeypatch,
         header, _, row = ([c.strip() for c in n.split("|")[2:-1]] for n in table.splitlines()[:3])
         count |= {key: float(cell.replace(",", "")) for key, cell in zip(header, row, strict=True)}
     assert count["Chebyshev averaging"] < count["default"] <= count["its stop"] < count["sharp"]
-    assert count["ADMM"] < min(count["ρ/10"], count["10ρ"])
+    assert count["relaxed ADMM"] < count["ADMM"] < min(count["ρ/10"], count["10ρ"])
     assert count["plain averaging"] < count["oracle"] < count["sharp"] < count["paper"]
     assert count["AdGT"] < count["paper"] < count["DGT"]
 

@@ -64,7 +64,8 @@ def test_the_baselines_reach_the_optimum(team):
 
 
 @pytest.mark.parametrize("team", [SCALAR, MATRIX, BEARINGS, RELAY])
-def test_admm_is_the_textbook_method_with_a_variable_for_each_link(team):
+@pytest.mark.parametrize("alpha", [1.0, 1.7])
+def test_admm_is_the_textbook_method_with_a_variable_for_each_link(team, alpha):
     """Minimise Σfᵢ(xᵢ) subject to A x = B z, which says that both ends of a link equal its z."""
     edges, unit, rho = team.graph.edges, np.eye(team.dimension), 2 * 0.7
     a = np.kron(np.eye(len(team.names))[edges.ravel()], unit)
@@ -74,9 +75,10 @@ def test_admm_is_the_textbook_method_with_a_variable_for_each_link(team):
     for _ in range(11):
         pull = rho * a.T @ (b @ z - scaled_dual)
         x = np.linalg.solve(h + rho * a.T @ a, h @ team.targets.ravel() + pull)
-        z = np.linalg.lstsq(b, a @ x + scaled_dual, rcond=None)[0]
-        scaled_dual += a @ x - b @ z
-    assert after(11, baselines.admm(team, 0.7)).ravel() == pytest.approx(x)
+        relaxed = alpha * a @ x + (1 - alpha) * b @ z
+        z = np.linalg.lstsq(b, relaxed + scaled_dual, rcond=None)[0]
+        scaled_dual += relaxed - b @ z
+    assert after(11, baselines.admm(team, 0.7, alpha)).ravel() == pytest.approx(x)
 
 
 @pytest.mark.parametrize("rounds", [1, 2, 7])
