@@ -15,6 +15,7 @@ class Phase(enum.IntEnum):
     EXHAUSTED = 6
     UNPROVEN = 7
     FAILED = 8
+    INFEASIBLE = 9
 
     @property
     def at_rest(self) -> bool:
@@ -43,6 +44,7 @@ _MEANINGS = {
         "or the curvature there is not positive, not smooth, or too badly scaled"
     ),
     Phase.FAILED: "this robot's cost failed, so it has left the team until it gets another",
+    Phase.INFEASIBLE: "the constraints exclude each other, until one of them changes or leaves",
 }
 
 

@@ -75,7 +75,8 @@ class Boundary:
 
     def excess(self, x: Floats | Longs) -> Longs:
         """Return rows·x − bounds and ‖x − center‖ − radius: what is positive is violated."""
-        return np.concatenate([self.rows @ x - self.bounds, lengths(self.offsets(x)) - self.radii])
+        curved = lengths(self.offsets(x)) - self.radii
+        return np.asarray(np.append(self.rows @ x - self.bounds, curved), np.longdouble)
 
     def sizes(self, x: Floats | Longs) -> Longs:
         """Return |rows|·|x| + |bounds| and ‖x‖ + radius, to which rounding is relative."""

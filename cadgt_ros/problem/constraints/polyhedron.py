@@ -139,4 +139,5 @@ def _independent(units: Floats, walls: Indices) -> Indices:
     walls = walls[: units.shape[1]]
     if len(walls) < 2:
         return walls
-    return walls[abs(np.linalg.qr(units[walls].T, mode="r").diagonal()) > _CLEARLY_APART]
+    triangle = np.asarray(np.linalg.qr(units[walls].T, mode="r"))
+    return walls[abs(triangle.diagonal()) > _CLEARLY_APART]

@@ -49,6 +49,16 @@ class Conflict:
         return "no x meets " + " and ".join(f"the {held}" for held in self.constraints)
 
 
+@dataclasses.dataclass(frozen=True)
+class Standing:
+    """How an answer stands to the constraints of its team."""
+
+    constraints: tuple[Held, ...] = ()
+    binding: tuple[Held, ...] = ()
+    """Those that hold x back from a lower cost."""
+    conflict: Conflict | None = None
+
+
 class Region:
     """The feasible set X. Equal constraints give equal results, in whatever order robots come."""
 
@@ -82,6 +92,11 @@ class Region:
     def contains(self, x: Floats) -> bool:
         """Return whether x meets every constraint, up to rounding."""
         return bool((self._boundary.excess(x) <= ROUNDING * self._boundary.sizes(x)).all())
+
+    def standing(self, binding: Iterable[int] = ()) -> Standing:
+        """Return the standing of an answer, from the `binding` of its projection."""
+        held = tuple(self.constraints[index] for index in binding)
+        return Standing(self.constraints, held, self.conflict)
 
     @cached_property
     def conflict(self) -> Conflict | None:

@@ -30,7 +30,7 @@ def search(boundary: Boundary, x: Floats, gradient: Floats, factor: Floats) -> I
         yield from _steps(boundary.widened(room), x, gradient, factor)
 
 
-def stiffened(factor: Floats, diagonal: Longs) -> Floats:
+def stiffened(factor: Floats, diagonal: Floats | Longs) -> Floats:
     """Return the factor of B + diag(diagonal), from that of B."""
     if not diagonal.any():
         return factor

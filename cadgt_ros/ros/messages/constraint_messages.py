@@ -1,0 +1,97 @@
+"""Constraints to and from their messages."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+import cadgt_ros.msg as msg
+from cadgt_ros.errors import InputError
+from cadgt_ros.problem.arrays import checked_dimension
+from cadgt_ros.problem.constraints.holding import Holding, checked_holding
+from cadgt_ros.problem.constraints.region import Conflict, Held, Standing
+from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
+from cadgt_ros.problem.wording import unknown
+
+_ARRAYS = ("lower", "upper", "rows", "value", "center", "components")
+
+
+def constraint_to_message(constraint: Constraint) -> msg.Constraint:
+    """Return one constraint's message."""
+    message = msg.Constraint(kind=constraint.kind, components=constraint.components or ())
+    for key, array in constraint.fields.items():
+        setattr(message, key, array.ravel().tolist() if array.ndim else float(array))
+    return message
+
+
+def constraints_to_message(
+    constraints: Iterable[Constraint], *, source: str = "", lifetime: float = 0.0
+) -> msg.Constraints:
+    """Return the message that gives a robot these constraints."""
+    listed = [constraint_to_message(constraint) for constraint in constraints]
+    return msg.Constraints(source=source, constraints=listed, lifetime=float(lifetime))
+
+
+def holding_from_messages(messages: Iterable[msg.Constraint], dimension: int) -> Holding:
+    """Return one robot's constraints. Raise InputError, naming the constraint, if one is bad."""
+    constraints: list[Constraint] = []
+    try:
+        for message in messages:
+            constraints.append(_constraint(message, dimension))  # noqa: PERF401
+    except InputError as error:
+        raise InputError(f"constraint {len(constraints) + 1}: {error}") from None
+    return checked_holding(constraints, dimension)
+
+
+def standing_to_message(standing: Standing, dimension: int) -> msg.Region:
+    """Return the message about the constraints behind an answer."""
+    index = {held: place for place, held in enumerate(standing.constraints)}
+    conflict = standing.conflict or Conflict(())
+    return msg.Region(
+        dimension=dimension,
+        constraints=[
+            msg.HeldConstraint(constraint=constraint_to_message(h.constraint), robots=h.robots)
+            for h in standing.constraints
+        ],
+        binding=[index[held] for held in standing.binding],
+        conflicting=[index[held] for held in conflict.constraints],
+        conflict=conflict.robots,
+    )
+
+
+def standing_from_message(message: msg.Region) -> Standing:
+    """Return what a Region message says. Raise InputError if it is bad."""
+    dimension = checked_dimension(message.dimension)
+    held = tuple(
+        Held(_constraint(entry.constraint, dimension), tuple(entry.robots))
+        for entry in message.constraints
+    )
+    if max([*message.binding, *message.conflicting], default=-1) >= len(held):
+        raise InputError("it points to a constraint that it does not have")
+    if not all(entry.robots for entry in held):
+        raise InputError("it has a constraint that no robot holds")
+    conflicting = tuple(held[place] for place in message.conflicting)
+    binding = tuple(held[place] for place in message.binding)
+    return Standing(held, binding, Conflict(conflicting) if conflicting else None)
+
+
+def _constraint(message: msg.Constraint, dimension: int) -> Constraint:
+    if (shape := SHAPES.get(message.kind)) is None:
+        raise InputError(unknown("kind", message.kind, SHAPES))
+    given: dict[str, Any] = {
+        key: np.array(values) for key in _ARRAYS if len(values := getattr(message, key))
+    }
+    if message.radius or "radius" in shape.keys:
+        given["radius"] = message.radius
+    if extra := sorted(given.keys() - {*shape.keys, "components"}):
+        raise InputError(f"a {shape.kind} constraint takes no {extra[0]}")
+    if lacking := [key for key in shape.required if key not in given]:
+        raise InputError(f"a {shape.kind} constraint needs {lacking[0]}")
+    if "rows" in given:
+        size = len(message.components) or dimension
+        if len(message.rows) % size:
+            raise InputError(f"rows has {len(message.rows)} numbers, but each row needs {size}")
+        given["rows"] = given["rows"].reshape(-1, size)
+    constraint = shape(**given)
+    constraint.entries(dimension)
+    return constraint
