@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cadgt_ros.certification import certify as certify
     from cadgt_ros.errors import InputError as InputError
+    from cadgt_ros.problem.costs.bearing import BearingCost as BearingCost
     from cadgt_ros.problem.costs.cost import Cost as Cost
+    from cadgt_ros.problem.costs.elevation import ElevationCost as ElevationCost
+    from cadgt_ros.problem.costs.linear_term import LinearCost as LinearCost
     from cadgt_ros.problem.costs.position import PositionCost as PositionCost
-    from cadgt_ros.problem.costs.scalar_terms import BearingCost as BearingCost
-    from cadgt_ros.problem.costs.scalar_terms import LinearCost as LinearCost
-    from cadgt_ros.problem.costs.scalar_terms import RangeCost as RangeCost
+    from cadgt_ros.problem.costs.range_difference import RangeDifferenceCost as RangeDifferenceCost
+    from cadgt_ros.problem.costs.ranges import RangeCost as RangeCost
     from cadgt_ros.problem.costs.smooth import SmoothCost as SmoothCost
     from cadgt_ros.problem.team import Team as Team
     from cadgt_ros.simulation.api import solve as solve
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
 __path__ = extend_path(__path__, __name__)
 
 _MODULES = {
-    "BearingCost": "problem.costs.scalar_terms",
+    "BearingCost": "problem.costs.bearing",
     "Cost": "problem.costs.cost",
+    "ElevationCost": "problem.costs.elevation",
     "InputError": "errors",
-    "LinearCost": "problem.costs.scalar_terms",
+    "LinearCost": "problem.costs.linear_term",
     "PositionCost": "problem.costs.position",
-    "RangeCost": "problem.costs.scalar_terms",
+    "RangeCost": "problem.costs.ranges",
+    "RangeDifferenceCost": "problem.costs.range_difference",
     "Result": "simulation.result",
     "SmoothCost": "problem.costs.smooth",
     "Team": "problem.team",

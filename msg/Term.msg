@@ -6,14 +6,15 @@ string LINEAR="linear"       # value = rows . x
 string POSITION="position"   # value = x
 string RANGE="range"         # value = |x - at|
 string BEARING="bearing"     # value = the direction from `at` to x, in rad anticlockwise from the first axis
+string ELEVATION="elevation" # value = the angle from `at` up to x, in rad above the horizontal
 
 string SQUARED="squared"     # Least squares.
 string HUBER="huber"         # An outlier pulls no harder than a residual of `width`.
 string CAUCHY="cauchy"       # An outlier pulls less the further off it is. It is not convex.
 
-string kind             # LINEAR, POSITION, RANGE or BEARING.
+string kind             # LINEAR, POSITION, RANGE, BEARING or ELEVATION. A NamedTerm has more.
 float64[] value         # What was measured: K numbers, or K*m for a position.
-float64[] at            # Range, bearing: where it was measured from (m each; 2 for a bearing).
+float64[] at            # Range, bearing, elevation: where it was measured from (m each; a bearing's may have 2).
 float64[] rows          # Linear: the coefficients (m each).
 
 float64[] sigma         # The standard deviation (1 each). A position may have one of the next two instead.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.costs.objective import CostError, Objective
+from cadgt_ros.problem.costs.objective import CostError, Expansion, Objective, Sum
 from cadgt_ros.problem.definite import whiten
 
 _SETTLED = 1e-9  # The largest Newton step, relative to x, that is left at a minimum.
@@ -17,21 +17,19 @@ def central_minimum(costs: Sequence[Objective], start: Floats) -> Floats:
     """Return the strict local minimum of the sum that lies downhill of a start, or NaNs."""
     from scipy import optimize  # A node never gets here, and is smaller without it.
 
-    parts = [part for cost in costs for part in cost.parts]
-    latest: dict[bytes, tuple[Floats, Floats]] = {}
+    total, latest = Sum(costs), dict[bytes, Expansion]()
 
-    def value(x: Floats) -> float:
-        return sum(part.value_own(x[part.entries]) for part in parts)
-
-    def derivatives(x: Floats) -> tuple[Floats, Floats]:
+    def expansion(x: Floats) -> Expansion:
         if (key := x.tobytes()) not in latest:
             latest.clear()
-            expansions = [cost.expand(x) for cost in costs]
-            latest[key] = (
-                np.sum([expansion.gradient for expansion in expansions], axis=0),
-                np.sum([expansion.hessian for expansion in expansions], axis=0),
-            )
+            latest[key] = total.expand(x.copy())
         return latest[key]
+
+    def value(x: Floats) -> float:
+        return expansion(x).value
+
+    def derivatives(x: Floats) -> tuple[Floats, Floats]:
+        return expansion(x).gradient.copy(), expansion(x).hessian.copy()
 
     x: Any = np.array(start, dtype=np.float64)
     try:

@@ -55,7 +55,7 @@ class Residuals(NamedTuple):
         """Return how the terms of a cost fit x."""
         worst, measurements, misfits, misfit = 0.0, 0, 0, None
         for term in (part for part in cost.parts if isinstance(part, Term)):
-            sizes, values = abs(term.residuals(x[term.entries])), term.fields["value"]
+            sizes, values = abs(term.residuals(x)), term.fields["value"]
             index = int(sizes.argmax())
             size, limit = float(sizes[index]), _limit(values[index].size)
             worst, measurements = max(worst, size), measurements + term.count

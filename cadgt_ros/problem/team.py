@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadgt_ros.errors import InputError
+from cadgt_ros.errors import InputError, InputWarning
 from cadgt_ros.problem import definite
 from cadgt_ros.problem.arrays import (
     Floats,
@@ -90,6 +91,9 @@ class Team:
         else:
             self._check_definite()
         self._check_diameter_bound()
+        for index, cost in enumerate(costs):
+            for doubt in cost.doubts:
+                warnings.warn(f"{self._label(index)}{doubt}", InputWarning, stacklevel=3)
 
     @classmethod
     def from_arrays(
@@ -228,6 +232,8 @@ class Team:
         x = np.zeros(self.dimension, dtype=np.longdouble)
         for _ in range(_REFINEMENTS):
             gradient = np.einsum("nij,nj->i", self.curvatures, x - self.targets)
+            if not self.given:
+                gradient = np.sum([cost.gradient(x) for cost in self._costs], 0, np.longdouble)
             x -= factor @ (factor.T @ gradient) / len(self.names)
         optimum = x.astype(np.float64)
         optimum.flags.writeable = False
@@ -282,9 +288,9 @@ class Team:
 
     def _check_covered(self) -> None:
         """Refuse a component that no cost speaks of. Any other singularity depends on x."""
-        overlap = np.sum([cost.overlap for cost in self._costs], axis=0)
-        if not overlap.all():
-            entry = int(overlap.argmin())
+        covered = np.any([cost.constrains for cost in self._costs], axis=0)
+        if not covered.all():
+            entry = int(covered.argmin())
             label = self.unknowns.label(entry) if self.unknowns else f"x[{entry}]"
             raise InputError(f"no robot's cost constrains {label}")
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.bearing import BearingCost
 from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Sum
 from cadgt_ros.problem.costs.position import PositionCost
-from cadgt_ros.problem.costs.scalar_terms import BearingCost, RangeCost
+from cadgt_ros.problem.costs.ranges import RangeCost
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.supply import no_cost

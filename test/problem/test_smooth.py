@@ -87,7 +87,7 @@ def test_quadratics_add_to_a_quadratic():
         whole = sum(map(Cost.from_least_squares, rows, values))
         x = random.normal(size=4) * [1e4, 1, 1, 1e-4]
         assert isinstance(whole, Cost)
-        assert whole.value_own(x) == pytest.approx(0.5 * ((rows @ x - values) ** 2).sum())
+        assert whole.expand(x).value == pytest.approx(0.5 * ((rows @ x - values) ** 2).sum())
 
 
 def test_a_team_mixes_costs():
@@ -114,3 +114,35 @@ def test_a_cost_comes_apart_and_together_again():
     np.testing.assert_allclose(pieces.total().gradient(X), whole.gradient(X))
     assert not Pieces.of(term).quadratic.h.any()
     assert Pieces(pieces.quadratic).total() is pieces.quadratic
+
+
+def test_the_lipschitz_constant_may_depend_on_the_ball():
+    def steepest(x, radius):
+        return np.exp(x + radius) if radius < 5 else math.inf
+
+    cost = SmoothCost(
+        2,
+        np.exp,
+        lambda x: np.diag(np.exp(x)),
+        value=lambda x: sum(np.exp(x)),
+        hessian_lipschitz=steepest,
+    )
+    assert cost.provable
+    assert cost.expand(X).value == math.e + math.exp(2)
+    np.testing.assert_allclose(cost.variation(X, 0.5), 0.5 * np.diag(np.exp([1.5, 2.5])))
+    assert cost.variation(X, 9.0) is None
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"value": np.sin}, r"the value function 'sin' returned the shape \(2,\)"),
+        ({"hessian_lipschitz": lambda x: 1}, "the hessian_lipschitz function .* raised TypeError"),
+        ({"hessian_lipschitz": lambda x, radius: -1}, "must not be negative"),
+        ({"hessian_lipschitz": lambda x, radius: math.nan}, "must be finite"),
+    ],
+)
+def test_a_failing_value_or_constant_is_named(given, cause):
+    cost = SmoothCost(2, np.sin, identity, **given)
+    with pytest.raises(CostError, match=cause):
+        (cost.expand(X), cost.variation(X, 1.0))

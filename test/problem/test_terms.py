@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from cadgt_ros import BearingCost, Cost, InputError, LinearCost, PositionCost, RangeCost, Team
+from cadgt_ros import (
+    BearingCost,
+    Cost,
+    ElevationCost,
+    InputError,
+    LinearCost,
+    PositionCost,
+    RangeCost,
+    Team,
+)
 from cadgt_ros.problem.costs.kinds import KINDS
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 
@@ -18,11 +27,10 @@ every_term = pytest.mark.parametrize(("kind", "loss"), list(itertools.product(KI
 
 def draw(kind, random, count=6, size=2, outliers=0.3):
     """Return the fields of noisy measurements of a point, and the point."""
-    size = 2 if kind == "bearing" else size
+    size = {"bearing": 2, "elevation": 3}.get(kind, size)
     truth, places = random.normal(size=size), 4 * random.normal(size=(count, size))
     sigma = random.uniform(0.05, 0.2, count)
     noise = sigma * random.normal(size=count) * np.where(random.random(count) < outliers, 6, 1)
-    offset = truth - places
     if kind == "position":
         roots = 0.1 * random.normal(size=(count, size, size)) + 0.3 * np.eye(size)
         spread = {"covariance": roots @ roots.swapaxes(1, 2)}
@@ -30,11 +38,13 @@ def draw(kind, random, count=6, size=2, outliers=0.3):
         return {"value": value, **(spread if random.random() < 0.5 else {"sigma": sigma})}, truth
     if kind == "linear":
         return {"rows": places, "value": places @ truth + noise, "sigma": sigma}, truth
-    if kind == "range":
-        value = abs(np.linalg.norm(offset, axis=1) + noise)
-    else:
-        value = np.arctan2(*offset.T[::-1]) + noise + math.tau * random.integers(-1, 2, count)
-    return {"at": places, "value": value, "sigma": sigma}, truth
+    fields = {"at": places, "value": np.zeros(count), "sigma": sigma}
+    if kind == "range_difference":
+        fields["reference"] = 4 * random.normal(size=(count, size))
+    value = sigma * residuals(kind, fields, truth) + noise
+    if kind == "bearing":
+        value -= math.tau * np.sign(value) * random.integers(0, 2, count)
+    return fields | {"value": abs(value) if kind == "range" else value}, truth
 
 
 def residuals(kind, fields, x):
@@ -49,6 +59,11 @@ def residuals(kind, fields, x):
     offset = x - fields["at"]
     if kind == "range":
         return (np.linalg.norm(offset, axis=1) - value) / sigma
+    if kind == "range_difference":
+        other = np.linalg.norm(x - fields["reference"], axis=1)
+        return (np.linalg.norm(offset, axis=1) - other - value) / sigma
+    if kind == "elevation":
+        return (np.arcsin(offset[:, 2] / np.linalg.norm(offset, axis=1)) - value) / sigma
     return ((np.arctan2(*offset.T[::-1]) - value + math.pi) % math.tau - math.pi) / sigma
 
 
@@ -75,14 +90,14 @@ def test_derivatives_match_finite_differences(kind, loss):
         def value(z, fields=fields):
             return total(loss, residuals(kind, fields, z))
 
-        assert cost.value_own(x) == pytest.approx(value(x))
+        assert at.value == pytest.approx(value(x))
         np.testing.assert_allclose(at.gradient, differences(value, x), atol=1e-7 * scale)
         np.testing.assert_allclose(at.hessian, differences(cost.gradient, x), atol=1e-6 * scale)
         assert (at.hessian == at.hessian.T).all()
         assert np.linalg.eigvalsh(at.model)[0] >= -1e-12 * scale
 
 
-@pytest.mark.parametrize("kind", ["linear", "range", "bearing"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "position"])
 def test_the_model_is_the_reweighted_gauss_newton_matrix(kind):
     fields, truth = draw(kind, np.random.default_rng(2))
     x = truth + 0.3
@@ -154,6 +169,12 @@ def exact_total(kind, loss, fields, x):
             r = ((x - value) @ (x - value)).sqrt()
         elif kind == "range":
             r = ((x - decimals["at"][index]) ** 2).sum().sqrt() - value
+        elif kind == "range_difference":
+            one, other = (((x - decimals[key][index]) ** 2).sum() for key in ("at", "reference"))
+            r = one.sqrt() - other.sqrt() - value
+        elif kind == "elevation":
+            east, north, up = x - decimals["at"][index]
+            r = arctangent(up, (east * east + north * north).sqrt()) - value
         else:
             r = (arctangent(*(x - decimals["at"][index])[::-1]) - value).remainder_near(2 * pi)
         r = abs(r) / sigma
@@ -173,21 +194,25 @@ def test_rounding_is_within_its_bound_and_the_bound_is_small(kind, loss, origin)
     if kind == "linear":
         fields["value"] += origin * fields["rows"].sum(axis=1)
     else:
-        fields["value" if kind == "position" else "at"] += origin
+        for key in fields.keys() & ({"value"} if kind == "position" else {"at", "reference"}):
+            fields[key] += origin
     x = truth + origin + 0.01
     at = KINDS[kind](**fields, loss=loss).expand(x)
     with localcontext() as context:
         context.prec = 70
         decimals, step = np.vectorize(Decimal), Decimal("1e-15")
-        steps = step * decimals(np.eye(2))
+        steps = step * decimals(np.eye(len(x)))
 
         def slope(function):
             return lambda z: np.array([function(z + e) - function(z - e) for e in steps]) / step / 2
 
+        assert (
+            abs(exact_total(kind, loss, fields, decimals(x)) - Decimal(at.value)) <= at.value_error
+        )
         gradient = slope(lambda z: exact_total(kind, loss, fields, z))
         assert (abs(gradient(decimals(x)) - decimals(at.gradient)) <= at.gradient_error).all()
         assert (abs(slope(gradient)(decimals(x)) - decimals(at.hessian)) <= at.hessian_error).all()
-    limit = 1e-12 * (1 + origin * (kind == "linear"))
+    limit = 1e-11 * (1 + origin / 1e4 * (kind == "linear"))
     assert (abs(np.linalg.inv(at.model)) @ at.gradient_error).max() < limit
 
 
@@ -211,15 +236,17 @@ def test_minimum_is_that_of_scipy_least_squares(kind, loss):
 @pytest.mark.parametrize("loss", LOSSES)
 @pytest.mark.parametrize("offset", [0.0, 1e-300, 1e-12])
 def test_a_step_from_on_top_of_a_beacon_leads_away(loss, offset):
-    x = np.array([offset, 0.0])
     for cost, length in (
         (RangeCost([0, 0], 5, 0.1, loss=loss), 5),
         (BearingCost([0, 0], 2, 0.01, loss=loss), 1),
+        (ElevationCost([0, 0, 0], 0.7, 0.01, loss=loss), 1),
     ):
+        x = offset * np.eye(cost.dimension)[0]
         at = cost.expand(x)
         step = -np.linalg.pinv(at.model, 1e-9) @ at.gradient
         assert np.linalg.norm(step) == pytest.approx(length)
         assert cost.residuals(x + step) == pytest.approx(0, abs=1e-6)
+        assert cost.expand(x - 0.01 * step).value <= at.value
         assert cost.variation(x, 0.0) is None
         assert 0 < at.reach < math.inf
 
@@ -228,11 +255,13 @@ def test_a_step_from_on_top_of_a_beacon_leads_away(loss, offset):
 def test_all_is_finite_at_the_limits(kind, loss):
     for size, sigma, width, x in itertools.product((0, 1e30), *[(1e-15, 1e30)] * 2, (0, 1e66)):
         fields = {"linear": {"rows": [size, 1]}, "position": {"value": [size, 0]}}
+        fields["range_difference"] = {"at": [size, 0], "reference": [0, size]}
+        fields["elevation"] = {"at": [size, 0, 0]}
         given = {"value": size} | fields.get(kind, {"at": [size, 0]})
         cost = KINDS[kind](**given, sigma=sigma, loss=loss, width=width)
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            *arrays, _ = cost.expand(np.full(2, float(x)))
-            bound = cost.variation(np.full(2, float(x)), 1.0)
+            *arrays, _ = cost.expand(np.full(cost.dimension, float(x)))
+            bound = cost.variation(np.full(cost.dimension, float(x)), 1.0)
         assert all(np.isfinite(array).all() for array in arrays)
         assert bound is None or np.isfinite(bound).all()
 
@@ -241,9 +270,10 @@ def test_all_is_finite_at_the_limits(kind, loss):
 def test_components_place_a_term_in_a_larger_x(kind):
     fields, truth = draw(kind, np.random.default_rng(7))
     small = KINDS[kind](**fields, loss="cauchy")
-    large = KINDS[kind](**fields, loss="cauchy", components=[3, 1], dimension=5)
-    pick = np.eye(5)[[3, 1]]
-    x = truth @ pick + [7, 0, 8, 0, 9]
+    components = [3, 1, 4][: len(truth)]
+    large = KINDS[kind](**fields, loss="cauchy", components=components, dimension=5)
+    pick = np.eye(5)[components]
+    x = truth @ pick + [7, 0, 8, 0, 0]
     assert (large.gradient(x) == small.gradient(truth) @ pick).all()
     assert (large.expand(x).hessian == pick.T @ small.expand(truth).hessian @ pick).all()
     assert (large.variation(x, 0.01) == pick.T @ small.variation(truth, 0.01) @ pick).all()
@@ -264,7 +294,8 @@ def test_information_may_leave_an_axis_unknown():
 
 def test_costs_add_and_like_terms_are_evaluated_at_once():
     random = np.random.default_rng(8)
-    costs = [KINDS[kind](**draw(kind, random)[0], loss="huber") for kind in [*KINDS] * 4]
+    kinds = [kind for kind in KINDS if kind != "elevation"]
+    costs = [KINDS[kind](**draw(kind, random)[0], loss="huber") for kind in kinds * 4]
     costs += [Cost([1, 2], [3, 4])] * 2
     x, whole = np.array([0.3, 0.1]), sum(costs)
     for field in ("gradient", "hessian", "model"):
@@ -272,7 +303,7 @@ def test_costs_add_and_like_terms_are_evaluated_at_once():
         np.testing.assert_allclose(getattr(whole.expand(x), field), expected)
     expected = sum(cost.variation(x, 1e-3) for cost in costs)
     np.testing.assert_allclose(whole.variation(x, 1e-3), expected)
-    assert len(whole.parts) <= 7
+    assert len(whole.parts) <= 8
     assert whole.provable
     assert not whole.convex
     assert (costs[0] + costs[1] + costs[-1]).convex

@@ -14,7 +14,9 @@ from cadgt_ros.sensing.supply import FOREVER, WHILE_REPEATED, Measurements
 
 
 def test_the_constants_of_the_messages_are_those_of_the_costs():
-    assert all(getattr(msg.Term, name.upper()) == name for name in [*KINDS, *LOSSES])
+    for name in [*KINDS, *LOSSES]:
+        assert getattr(msg.NamedTerm, name.upper()) == name
+        assert name == "range_difference" or getattr(msg.Term, name.upper()) == name
     assert (msg.Measurements.FOREVER, msg.Measurements.WHILE_REPEATED) == (FOREVER, WHILE_REPEATED)
     assert 0.0 < msg.Measurements.COPY < 1e-200
 
@@ -47,7 +49,7 @@ def test_every_kind_of_term_survives_the_wire():
         ({"at": [1.0, 2.0, 3.0]}, "at has 3 values, but a measurement needs 2"),
         ({"at": 6 * [1.0], "value": [1.0, 2.0]}, "at has 3 entries, but value has 2"),
         ({"value": [math.nan]}, "value"),
-        ({"sigma": [0.0]}, "sigma must be positive"),
+        ({"sigma": [0.0]}, "sigma is 0"),
         ({"width": math.nan}, "width"),
         ({"components": [1, 2]}, "components has 2"),
         ({"kind": "position", "at": [], "value": [1.0, 2.0], "sigma": []}, "sigma or covariance"),

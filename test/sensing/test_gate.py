@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.scalar_terms import BearingCost, RangeCost
+from cadgt_ros.problem.costs.bearing import BearingCost
+from cadgt_ros.problem.costs.ranges import RangeCost
 from cadgt_ros.sensing.gate import Gate
 from cadgt_ros.sensing.sightings import Estimate, Sighting
 

@@ -4,8 +4,8 @@ import pytest
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.linear_term import LinearCost
 from cadgt_ros.problem.costs.pieces import Pieces
-from cadgt_ros.problem.costs.scalar_terms import LinearCost
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 from cadgt_ros.sensing.supply import WHILE_REPEATED, Measurements, Supply
 

@@ -1,7 +1,9 @@
 """One robot's quadratic cost."""
 
+import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -16,7 +18,9 @@ from cadgt_ros.problem.arrays import (
     finite,
     unlabelled,
 )
-from cadgt_ros.problem.costs.objective import EPSILON, Expansion, Objective, Part
+from cadgt_ros.problem.costs.objective import Expansion, Flags, Objective, Part
+from cadgt_ros.problem.costs.paraboloid import Paraboloid
+from cadgt_ros.problem.wide import EPSILON, narrow
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -25,6 +29,9 @@ class Cost(Part):
 
     `b` is a number or a vector. `h` is a number, a diagonal, or a matrix that is symmetric and
     positive semidefinite up to rounding. It may be singular or zero.
+
+    In a sum or a fit, h, b and c are rounded results. The team then works from `expand`, whose
+    bounds hold for the numbers that those were made of.
     """
 
     h: Floats
@@ -35,10 +42,13 @@ class Cost(Part):
     """The least cost."""
     given: bool
     """Whether h and b are the user's own numbers, and not rounded results of them."""
+    _written: Floats = field(repr=False)
+    """h before it was made symmetric."""
 
     def __init__(self, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> None:
         target = checked_targets(as_floats("b", b)[None], unlabelled)[0]
-        curvature = checked_curvatures(as_floats("h", h)[None], len(target), unlabelled)[0]
+        written = as_floats("h", h)
+        curvature = checked_curvatures(written[None], len(target), unlabelled)[0]
         constant = finite("c", c)
         if constant.ndim:
             raise InputError("c must be one number")
@@ -46,6 +56,7 @@ class Cost(Part):
         object.__setattr__(self, "b", target)
         object.__setattr__(self, "c", float(constant))
         object.__setattr__(self, "given", True)
+        object.__setattr__(self, "_written", written if written.ndim == 2 else curvature)
 
     @classmethod
     def from_flat(cls, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> "Cost":
@@ -78,22 +89,49 @@ class Cost(Part):
         if weight.shape not in ((), measured.shape) or (weight < 0.0).any():
             raise InputError("weights must be one number or one for each row, and not negative")
         root = np.sqrt(weight)
-        matrix, measured = root[..., None] * matrix, root * measured
+        scaled = root[..., None] * matrix
         # With columns of equal length, the rank that lstsq finds does not depend on the units.
-        lengths = np.linalg.norm(matrix, axis=0)
+        lengths = np.linalg.norm(scaled, axis=0)
         lengths[lengths == 0.0] = 1.0
-        target = np.linalg.lstsq(matrix / lengths, measured, rcond=None)[0] / lengths
-        residual = matrix @ target - measured
-        return cls(matrix.T @ matrix, target, 0.5 * float(residual @ residual))
+        target = np.linalg.lstsq(scaled / lengths, root * measured, rcond=None)[0] / lengths
+        return cls._rounded(Paraboloid.of_rows(matrix, measured, weight), target)
+
+    @classmethod
+    def _rounded(cls, exact: Paraboloid, target: Floats) -> "Cost":
+        """Return the cost whose h, b and c are the floats nearest to those of a paraboloid."""
+        return cls(narrow(exact.curvature), target, float(exact.at(target).value))._from(exact)
+
+    def _from(self, exact: Paraboloid) -> "Cost":
+        vars(self).update(given=False, _exact=exact)
+        return self
+
+    @classmethod
+    def from_parameters(cls, h: ArrayLike, b: ArrayLike, c: float, unrounded: str) -> "Cost":
+        """Return the cost that `parameters` describes."""
+        cost = cls.from_flat(h, b, c)
+        if not unrounded:
+            return cost
+        try:
+            exact = Paraboloid.of_lists(json.loads(unrounded))
+            if np.array_equal(narrow(exact.curvature), cost.h):
+                return cost._from(exact.at(exact.centre))
+        except (ValueError, TypeError, LookupError):
+            pass
+        raise InputError("unrounded does not belong to this h; leave it out")
+
+    def parameters(self) -> dict[str, Any]:
+        """Return a node's parameters for this cost, which lose none of the user's numbers."""
+        values = {"h": self._written.ravel().tolist(), "b": self.b.tolist(), "c": self.c}
+        return values if self.given else values | {"unrounded": json.dumps(self._exact.to_lists())}
+
+    @cached_property
+    def _exact(self) -> Paraboloid:
+        return Paraboloid.of_matrix(self._written, self.b, self.c)
 
     @property
     def dimension(self) -> int:
         """The number of unknowns, d."""
         return len(self.b)
-
-    def gradient(self, x: ArrayLike) -> Floats:
-        """Return ∇f(x) = h (x − b)."""
-        return self.h @ (np.asarray(x, dtype=np.float64) - self.b)
 
     @property
     def convex(self) -> bool:
@@ -106,31 +144,37 @@ class Cost(Part):
         return True
 
     @property
-    def constrains(self) -> Any:
+    def constrains(self) -> Flags:
         """Whether h has each entry."""
-        return self.h.any(axis=0)
+        return np.asarray(self.h.any(axis=0))
 
-    def value_own(self, x: Floats) -> float:
-        """Return f(x)."""
-        return 0.5 * float((x - self.b) @ self.gradient(x)) + self.c
+    def gradient(self, x: ArrayLike) -> Floats:
+        """Return ∇f(x) = h (x − b)."""
+        point = np.asarray(x, dtype=np.float64)
+        if self.given:
+            return self.h @ (point - self.b)
+        return narrow(self._exact.at(np.broadcast_to(point, self.b.shape)).slope)
 
-    def expand_own(self, x: Floats) -> Expansion:
+    def expand(self, x: Floats) -> Expansion:
         """Return the derivatives at x. The model is exact."""
-        size = abs(self.h)
-        error = (len(x) + 2) * EPSILON * (size @ abs(x - self.b))
-        value = self.value_own(x)
+        at = self._exact.at(x)
+        value, gradient = float(at.value), narrow(at.slope)
         return Expansion(
             value=value,
-            value_error=float(abs(x - self.b) @ error) + EPSILON * abs(value),
-            gradient=self.gradient(x),
+            value_error=float(at.value_error) + EPSILON * abs(value),
+            gradient=gradient,
             hessian=self.h,
             model=self.h,
-            gradient_error=error,
-            hessian_error=EPSILON * size,
+            gradient_error=at.slope_error + EPSILON * abs(gradient),
+            hessian_error=self._hessian_error,
             reach=math.inf,
         )
 
-    def variation_own(self, x: Floats, radius: float) -> Floats:  # noqa: ARG002
+    @cached_property
+    def _hessian_error(self) -> Floats:
+        return self._exact.curvature_error + 2.0 * abs(narrow(self._exact.curvature - self.h))
+
+    def variation(self, x: Floats, radius: float) -> Floats:  # noqa: ARG002
         """Return zero."""
         return np.zeros_like(self.h)
 
@@ -142,9 +186,8 @@ class Cost(Part):
         total = super().__add__(other)
         if not isinstance(other, Cost):
             return total
-        h = self.h + other.h
-        # With a unit diagonal, the rank that lstsq finds does not depend on the units.
-        roots = np.sqrt(np.where(h.diagonal() > 0.0, h.diagonal(), 1.0))
-        unit, pull = h / np.outer(roots, roots), other.gradient(self.b) / roots
-        b = self.b - np.linalg.lstsq(unit, pull, rcond=None)[0] / roots
-        return Cost(h, b, self.value_own(b) + other.value_own(b))
+        for kept, flat in ((self, other), (other, self)):
+            if kept.given and flat.given and not flat.h.any():
+                return Cost(kept._written, kept.b, kept.c + flat.c)
+        exact = self._exact.plus(other._exact)
+        return self._rounded(exact, exact.minimum())

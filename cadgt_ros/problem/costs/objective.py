@@ -1,11 +1,10 @@
 """What the iteration sees of any cost, and how costs add."""
 
 import math
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.unknowns import Unknowns
+from cadgt_ros.problem.wide import EPSILON
 
-EPSILON = sys.float_info.epsilon
+Flags: TypeAlias = NDArray[np.bool_]
 
 
 class CostError(InputError):
@@ -22,21 +22,22 @@ class CostError(InputError):
 
 
 class Expansion(NamedTuple):
-    """A cost to second order at one point. Every array is finite."""
+    """A cost to second order at one point. Every array is finite, and none may be changed.
+
+    The errors bound, entry by entry, the distance from what exact arithmetic makes of the numbers
+    that the user gave. They leave out underflow.
+    """
 
     value: float
     """f(x), or NaN if only the derivatives are known."""
     value_error: float
-    """A bound on the rounding in the value."""
     gradient: Floats
     hessian: Floats
     """Symmetric, and possibly indefinite."""
     model: Floats
     """C, a positive semidefinite model of the curvature: Σ w JᵀJ for measurements."""
     gradient_error: Floats
-    """A bound on the rounding in each entry of the gradient."""
     hessian_error: Floats
-    """A bound on the rounding in each entry of the Hessian."""
     reach: float
     """A length over which the model roughly holds, or infinity. A hint that proves nothing."""
 
@@ -55,24 +56,67 @@ class Objective(ABC):
         """What is summed."""
 
     @property
-    def convex(self) -> bool:
-        """Whether the cost is known to be convex."""
-        return all(part.convex for part in self.parts)
-
-    @property
-    def provable(self) -> bool:
-        """Whether the cost has a bound on the change of its Hessian."""
-        return all(part.provable for part in self.parts)
-
-    @property
+    @abstractmethod
     def unknowns(self) -> Unknowns | None:
         """The names of the parts of x, if the cost uses any."""
-        return None
 
     @property
+    @abstractmethod
+    def convex(self) -> bool:
+        """Whether the cost is known to be convex."""
+
+    @property
+    @abstractmethod
+    def provable(self) -> bool:
+        """Whether the cost has a bound on the change of its Hessian."""
+
+    @property
+    @abstractmethod
     def quadratic(self) -> bool:
         """Whether the Hessian is the same everywhere."""
-        return all(part.quadratic for part in self.parts)
+
+    @property
+    @abstractmethod
+    def constrains(self) -> Flags:
+        """Whether the cost may depend on each entry of x."""
+
+    @property
+    @abstractmethod
+    def doubts(self) -> list[str]:
+        """Warnings about numbers that are legal, but most likely a mistake."""
+
+    @abstractmethod
+    def expand(self, x: Floats) -> Expansion:
+        """Return the value and the derivatives at x, of shape (d,).
+
+        On top of a beacon there are none. Stand-ins then lead away from it, and `variation` is
+        None.
+
+        Raises:
+            CostError: If a user's function fails.
+        """
+
+    @abstractmethod
+    def variation(self, x: Floats, radius: float) -> Floats | None:
+        """Return M with −M ≼ ∇²f(z) − ∇²f(x) ≼ M for all ‖z − x‖ ≤ radius, or None if unknown.
+
+        At a kink of Huber's loss this holds for every generalised Hessian.
+        """
+
+    @abstractmethod
+    def residuals(self, x: Floats) -> Floats:
+        """Return the residual of every measurement at x, in standard deviations."""
+
+    def worst_residual(self, x: Floats) -> float:
+        """Return the size of the largest of the `residuals`, or 0."""
+        return float(abs(self.residuals(x)).max(initial=0.0))
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        """Return ∇f(x)."""
+        point = np.array(x, dtype=np.float64, ndmin=1)
+        if point.shape != (self.dimension,):
+            raise InputError(f"x must have the shape ({self.dimension},), not {point.shape}")
+        return self.expand(point).gradient
 
     @property
     def robust(self) -> bool:
@@ -85,7 +129,7 @@ class Objective(ABC):
         It is this very cost if it has no such loss.
         """
         if loss not in self._relaxations:
-            parts = [part.relaxed_own(loss) for part in self.parts]
+            parts = [part.with_loss_up_to(loss) for part in self.parts]
             self._relaxations[loss] = None if parts == list(self.parts) else Sum(parts)
         return self._relaxations[loss] or self
 
@@ -93,81 +137,13 @@ class Objective(ABC):
         """Return the parts that are convex but for their loss, or None. They give a rough x."""
         return self._convex_parts
 
-    def worst_residual(self, x: Floats) -> float:
-        """Return the largest residual of any measurement at x, in standard deviations, or 0."""
-        return max(
-            float(abs(part.residuals(x[part.entries])).max(initial=0)) for part in self.parts
-        )
-
-    def gradient(self, x: ArrayLike) -> Floats:
-        """Return ∇f(x)."""
-        point = np.array(x, dtype=np.float64, ndmin=1)
-        if point.shape != (self.dimension,):
-            raise InputError(f"x must have the shape ({self.dimension},), not {point.shape}")
-        return self.expand(point).gradient
-
-    def expand(self, x: Floats) -> Expansion:
-        """Return the derivatives at x, of shape (d,).
-
-        On top of a beacon there are none. Stand-ins then lead away from it, and `variation` is
-        None.
-
-        Raises:
-            CostError: If a user's function fails.
-        """
-        vectors, matrices = np.zeros((2, len(x))), np.zeros((3, len(x), len(x)))
-        reaches, value, value_error = [], 0.0, 0.0
-        for part in self.parts:
-            own = part.expand_own(x[part.entries])
-            vectors[:, part.entries] += own.gradient, own.gradient_error
-            matrices[part.block] += own.hessian, own.model, own.hessian_error
-            value += own.value
-            value_error += own.value_error + EPSILON * abs(value)
-            if own.reach < math.inf:
-                reaches.append(own.reach)
-        # A part's error is at least ε times its size, so this covers the rounding of the sum.
-        parts = np.maximum(self.overlap, 1)
-        return Expansion(
-            value=value,
-            value_error=value_error,
-            gradient=vectors[0],
-            hessian=matrices[0],
-            model=matrices[1],
-            gradient_error=parts * vectors[1],
-            hessian_error=np.minimum.outer(parts, parts) * matrices[2],
-            reach=sum(reaches) / len(reaches) if reaches else math.inf,
-        )
-
-    def variation(self, x: Floats, radius: float) -> Floats | None:
-        """Return M with −M ≼ ∇²f(z) − ∇²f(x) ≼ M for all ‖z − x‖ ≤ radius, or None if unknown.
-
-        At a kink of Huber's loss this holds for every generalised Hessian.
-        """
-        if not radius < math.inf:
-            return None
-        total = np.zeros((len(x), len(x)))
-        for part in self.parts:
-            own = part.variation_own(x[part.entries], radius)
-            if own is None:
-                return None
-            total[part.block] += own
-        return total
-
-    @cached_property
-    def overlap(self) -> NDArray[np.int_]:
-        """How many parts speak of each entry of x."""
-        counts = np.zeros(self.dimension, dtype=np.int_)
-        for part in self.parts:
-            counts[part.entries] += part.constrains
-        return counts
-
     @cached_property
     def _relaxations(self) -> dict[str, "Objective | None"]:
         return {}
 
     @cached_property
     def _convex_parts(self) -> "Objective | None":
-        parts = [part for part in self.parts if part.relaxed_own("huber").convex]
+        parts = [part for part in self.parts if part.with_loss_up_to("huber").convex]
         return Sum(parts) if parts else None
 
     def __add__(self, other: "Objective") -> "Objective":
@@ -179,12 +155,7 @@ class Objective(ABC):
 
 
 class Part(Objective):
-    """A cost that is no sum. Its own methods see only its entries of x."""
-
-    entries: Any = slice(None)
-    """Picks the part's entries from a vector."""
-    block: Any = ...
-    """Picks the part's rows and columns from a matrix, or from a stack of them."""
+    """A cost that is no sum."""
 
     @property
     def parts(self) -> Sequence["Part"]:
@@ -192,9 +163,9 @@ class Part(Objective):
         return (self,)
 
     @property
-    @abstractmethod
-    def convex(self) -> bool:
-        """Whether the cost is known to be convex."""
+    def unknowns(self) -> Unknowns | None:
+        """The names of the parts of x, if the cost uses any."""
+        return None
 
     @property
     def provable(self) -> bool:
@@ -202,14 +173,9 @@ class Part(Objective):
         return True
 
     @property
-    def quadratic(self) -> bool:
-        """Whether the Hessian is the same everywhere."""
-        return False
-
-    @property
-    def constrains(self) -> NDArray[np.bool_] | bool:
-        """Whether the cost may depend on each of its entries."""
-        return True
+    def doubts(self) -> list[str]:
+        """Warnings about numbers that are legal, but most likely a mistake."""
+        return []
 
     @property
     def batch(self) -> Hashable:
@@ -220,25 +186,13 @@ class Part(Objective):
         """Return as few parts as sum to this one and others of its batch."""
         return [self, *others]
 
-    def relaxed_own(self, loss: str) -> "Part":  # noqa: ARG002
-        """As `relaxed`."""
+    def with_loss_up_to(self, loss: str) -> "Part":  # noqa: ARG002
+        """Return the part with that loss, if its own is more robust."""
         return self
 
     def residuals(self, x: Floats) -> Floats:  # noqa: ARG002
-        """Return the residual of every measurement, in standard deviations."""
+        """Return the residual of every measurement at x, in standard deviations."""
         return np.empty(0)
-
-    @abstractmethod
-    def value_own(self, x: Floats) -> float:
-        """Return f(x), or NaN if only the derivatives are known."""
-
-    @abstractmethod
-    def expand_own(self, x: Floats) -> Expansion:
-        """As `expand`."""
-
-    @abstractmethod
-    def variation_own(self, x: Floats, radius: float) -> Floats | None:
-        """As `variation`."""
 
 
 class Sum(Objective):
@@ -246,13 +200,14 @@ class Sum(Objective):
 
     def __init__(self, costs: Iterable[Objective]) -> None:
         self._given: list[Part] = []
-        sizes = set()
+        sizes, names = set(), []
         for cost in costs:
             sizes.add(cost.dimension)
+            names.append(cost.unknowns)
             self._given += cost._given if isinstance(cost, Sum) else cost.parts
         if len(sizes) != 1:
             raise InputError(f"costs that add need one dimension, but have {sorted(sizes)}")
-        self._dimension = sizes.pop()
+        self._dimension, self._unknowns = sizes.pop(), Unknowns.shared(names)
 
     @property
     def dimension(self) -> int:
@@ -266,3 +221,81 @@ class Sum(Objective):
         for part in self._given:
             batches.setdefault(part.batch, []).append(part)
         return [part for first, *rest in batches.values() for part in first.join(rest)]
+
+    @property
+    def unknowns(self) -> Unknowns | None:
+        """The names that the parts use."""
+        return self._unknowns
+
+    @property
+    def convex(self) -> bool:
+        """Whether every part is convex."""
+        return all(part.convex for part in self.parts)
+
+    @property
+    def provable(self) -> bool:
+        """Whether every part is provable."""
+        return all(part.provable for part in self.parts)
+
+    @property
+    def quadratic(self) -> bool:
+        """Whether every part is quadratic."""
+        return all(part.quadratic for part in self.parts)
+
+    @property
+    def constrains(self) -> Flags:
+        """Whether any part may depend on each entry of x."""
+        return np.asarray(np.any([part.constrains for part in self.parts], axis=0))
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those of all the parts."""
+        return [doubt for part in self.parts for doubt in part.doubts]
+
+    def expand(self, x: Floats) -> Expansion:
+        """Return the sum of the parts' expansions, and add the rounding of that sum."""
+        total, reaches = None, []
+        for part in self.parts:
+            own = part.expand(x)
+            total = own if total is None else _added(total, own)
+            if own.reach < math.inf:
+                reaches.append(own.reach)
+        assert total is not None
+        return total._replace(reach=sum(reaches) / len(reaches) if reaches else math.inf)
+
+    def variation(self, x: Floats, radius: float) -> Floats | None:
+        """Return the sum of the parts' bounds."""
+        total = np.zeros((len(x), len(x)))
+        for part in self.parts:
+            if (own := part.variation(x, radius)) is None:
+                return None
+            total += own
+        return rounded_up(total, (len(self.parts) - 1) * EPSILON)
+
+    def residuals(self, x: Floats) -> Floats:
+        """Return those of all the parts."""
+        return np.concatenate([part.residuals(x) for part in self.parts])
+
+
+def rounded_up(bound: Floats, roundoff: float) -> Floats:
+    """Return a computed sum of semidefinite matrices, raised above the exact one.
+
+    An entry is off by at most roundoff·√(MᵢᵢMⱼⱼ), so n times that on the diagonal covers n rows.
+    """
+    diagonal = bound.diagonal()
+    return bound + np.diag(2.0 * np.count_nonzero(diagonal) * roundoff * diagonal)
+
+
+def _added(one: Expansion, other: Expansion) -> Expansion:
+    value = one.value + other.value
+    gradient, hessian = one.gradient + other.gradient, one.hessian + other.hessian
+    return Expansion(
+        value=value,
+        value_error=one.value_error + other.value_error + EPSILON * abs(value),
+        gradient=gradient,
+        hessian=hessian,
+        model=one.model + other.model,
+        gradient_error=one.gradient_error + other.gradient_error + EPSILON * abs(gradient),
+        hessian_error=one.hessian_error + other.hessian_error + EPSILON * abs(hessian),
+        reach=math.inf,
+    )

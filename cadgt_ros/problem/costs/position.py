@@ -1,27 +1,59 @@
-"""Measurements of x itself.
+"""Measurements of a point itself, or of the difference of two.
 
-With FFᵀ = P the inverse covariance, the residual is the length r of ρ = Fᵀ(x − value). With
-g = Fρ/r, a measurement has the gradient φ′g, the Hessian wP + (φ″ − w)ggᵀ and the model wP.
+With P the inverse covariance and δ = p − value, the residual is r = √(δᵀPδ). With g = Pδ/r, a
+measurement has the gradient w·Pδ, the Hessian wP + (φ″ − w)ggᵀ and the model wP. Arrays hold one
+column for each measurement.
 """
 
 import math
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, checked_curvatures, finite, unlabelled
-from cadgt_ros.problem.costs.objective import Expansion
-from cadgt_ros.problem.costs.term import Term, numbers, positive
-from cadgt_ros.problem.definite import whiten
-from cadgt_ros.problem.limits import MAX_CURVATURE_ENTRIES, MIN_SIGMA
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.information import Information, invertible
+from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
+from cadgt_ros.problem.costs.objective import Expansion, Flags, rounded_up
+from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.wide import EPSILON, WIDE, WIDE_EPSILON, narrow
+
+# Along a direction in which rounding has left a user's P negative, r is no distance. While that
+# direction takes under this share from r², the losses' bounds hold with the margin below.
+_NEGATIVE_SHARE = 1e-3
+_MARGIN = 1.01
+
+
+def _not_negative(matrices: Floats) -> Flags:
+    return np.asarray((matrices.diagonal(axis1=1, axis2=2) >= 0.0).all(axis=1))
+
+
+class _Misses(NamedTuple):
+    delta: Floats
+    """δ, of shape (m, K)."""
+    force: Floats
+    """Pδ."""
+    force_error: Floats
+    r: Floats
+    error: Floats
+    """A bound on the rounding in r."""
+    square_error: Floats
+    """The same in r²."""
 
 
 class PositionCost(Term):
     """Sightings of x, whose residual is the Mahalanobis distance from x to the value."""
 
     kind = "position"
+    keys: ClassVar[dict[str, Key]] = {
+        "value": POINT,
+        "sigma": SIGMA._replace(required=False),
+        "covariance": Key(Holds.MATRIX, required=False, possible=invertible),
+        "information": Key(Holds.MATRIX, required=False, possible=_not_negative),
+    }
+    roles = ("of", "relative_to")
+    linear = True
 
     def __init__(
         self,
@@ -41,102 +73,111 @@ class PositionCost(Term):
             information: Inverse covariances, which are zero along an axis that is not known.
             options: Those of every `Term`.
         """
-        super().__init__(**options)
-        points = self._points("value", value)
-        noise = {"sigma": sigma, "covariance": covariance, "information": information}
-        given = {key: entry for key, entry in noise.items() if entry is not None}
-        if len(given) != 1:
+        noise: dict[str, Any] = {
+            "sigma": sigma,
+            "covariance": covariance,
+            "information": information,
+        }
+        super().__init__(value=value, **noise, **options)
+        if len(given := noise.keys() & self.fields) != 1:
             raise InputError("a position needs either sigma or covariance")
-        ((key, entry),) = given.items()
+        # P is a scale times a matrix. One matrix may serve all, so memory need not grow with K·m².
+        array, self._scale = self.fields[key := given.pop()], np.ones(self.count)
         if key == "sigma":
-            self._keep(value=points, sigma=numbers(key, positive(key, entry)))
-            # One identity serves all, so memory does not grow with K·m².
-            self._factors, self._scale = np.eye(points.shape[1])[None], 1.0 / self.fields[key]
+            identity = np.eye(self._size)[None]
+            self._exact = Information(identity.astype(WIDE), 0.0 * identity, np.zeros(1))
+            self._scale = 1.0 / array**2
         else:
-            matrices = _checked_matrices(key, entry, points)
-            self._keep(value=points, **{key: matrices})
-            self._factors, self._scale = _factorise(key, matrices), np.ones(self.count)
-        self._information = self._factors @ self._factors.swapaxes(1, 2)
-        self._steepness = self._scale[:, None] * np.linalg.norm(self._factors, axis=2)
-        """√Pⱼⱼ, of shape (K, m)."""
+            read = Information.of_covariances if key == "covariance" else Information.as_given
+            self._exact = read(array[:1] if (array == array[0]).all() else array)
+        self._matrices = narrow(self._exact.matrices)
+        self._diagonal = abs(self._matrices.diagonal(axis1=1, axis2=2).T) * self._scale
+        """Pⱼⱼ, of shape (m, K)."""
 
     @property
-    def convex(self) -> bool:
-        """Whether the loss is convex."""
-        return self.loss.convex
-
-    @property
-    def constrains(self) -> Any:
-        """Whether any measurement knows each axis."""
-        return self._steepness.any(axis=0)
+    def constrains(self) -> Flags:
+        """Whether any measurement knows each entry of x."""
+        return self._assembly.touched(self._diagonal > 0.0)
 
     def residuals(self, x: Floats) -> Floats:
         """Return the Mahalanobis distances."""
-        return self._whiten(x)[1]
+        return self._misses(x).r
 
-    def expand_own(self, x: Floats) -> Expansion:
-        """Return the derivatives at x."""
-        whitened, r, error = self._whiten(x)
-        weight, second = self.loss.weights(r)
-        slope = np.einsum("kij,kj->ki", self._factors, whitened)
-        slope *= (self._scale / np.where(r > 0.0, r, 1.0))[:, None]
-        model = self._weighted(weight)
-        hessian = model + (slope.T * (second - weight)) @ slope
-        pull_error = self.loss.steepest(r, error) * error + self._sum_roundoff * weight * r
-        second_error = self.loss.change(r, error, vector=True) + 3.0 * self._sum_roundoff * weight
-        value = float(self.loss.value(r).sum())
+    def expand(self, x: Floats) -> Expansion:
+        """Return the value and the derivatives at x."""
+        at, assembly, scale = self._misses(x), self._assembly, self._scale
+        r, (weight, second) = at.r, self.loss.weights(at.r)
+        heaviest, value = self.loss.steepest(r, at.error), float(self.loss.value(r).sum())
+        sway = heaviest - self.loss.weights(r + at.error)[0]
+        weight_error = sway + (0.0 if self.quadratic else self._roundoff * weight)
+        force_share = weight_error + (4.0 * EPSILON + assembly.vector_roundoff) * weight
+        roundoff = 4.0 * EPSILON + assembly.matrix_roundoff
+        blur = weight_error + roundoff * weight
+        model = hessian = assembly.matrix([], blocks=(weight * scale, self._matrices))
+        hessian_error = assembly.matrix(
+            [], blocks=(blur * scale, abs(self._matrices)), signed=False
+        )
+        if self._exact.error.any():
+            blocks = heaviest * scale, self._exact.error
+            hessian_error += assembly.matrix([], blocks=blocks, signed=False)
+        if not self.quadratic:
+            inverse = (r > 0.0) / np.where(r > 0.0, r, 1.0)
+            slope, excess = at.force * inverse, abs(second - weight)
+            hessian = model + assembly.matrix([(second - weight, slope, slope)])
+            steepness = np.maximum(np.sqrt(self._diagonal), abs(slope))
+            slip = np.minimum((at.force_error + steepness * at.error) * inverse, 2.0 * steepness)
+            excess_error = self.loss.change(r, at.error) + 2.0 * blur
+            products = [(excess_error, steepness, steepness), (2.0 * excess, slip, steepness)]
+            hessian_error += assembly.matrix(products, signed=False)
+        gradient_errors = heaviest * at.force_error + force_share * abs(at.force)
         return Expansion(
             value=value,
-            value_error=float((weight * r + pull_error) @ error) + self._sum_roundoff * value,
-            gradient=(weight * r) @ slope,
-            hessian=0.5 * (hessian + hessian.T),
-            model=0.5 * (model + model.T),
-            gradient_error=pull_error @ self._steepness,
-            hessian_error=(self._steepness.T * second_error) @ self._steepness,
+            value_error=float(heaviest @ at.square_error) + self._sum_roundoff * value,
+            gradient=assembly.vector(at.force, weight),
+            hessian=hessian,
+            model=model,
+            gradient_error=assembly.vector(gradient_errors, 1.0, signed=False),
+            hessian_error=hessian_error,
             reach=math.inf,
         )
 
-    def variation_own(self, x: Floats, radius: float) -> Floats:
-        """Return Σ Δ·P, where Δ bounds the change of the loss's Hessian in ρ."""
-        _, r, error = self._whiten(x)
+    def variation(self, x: Floats, radius: float) -> Floats | None:
+        """Return Σ Δ·P, where Δ bounds the change of the loss's Hessian in the whitened δ."""
+        if not radius < math.inf:
+            return None
+        at, assembly, exact = self._misses(x), self._assembly, self._exact
+        move = radius * (math.sqrt(2.0) if assembly.relative else 1.0)
+        # Adding this much of its diagonal makes P semidefinite, and no less than the exact one.
+        size, roots = (
+            len(self._diagonal),
+            np.sqrt(self._matrices.diagonal(axis1=1, axis2=2).clip(0)),
+        )
+        outer = roots[:, :, None] * roots[:, None, :]
+        slip = (exact.error / np.where(outer > 0.0, outer, np.inf)).max(axis=(1, 2))
+        lift = exact.lift + size * (slip + EPSILON)
+        upper = self._matrices + lift[:, None, None] * outer * np.eye(size)
         # The largest row sum of P bounds its eigenvalues.
-        gain = self._scale * np.sqrt(abs(self._information).sum(axis=2).max(axis=1))
-        change = self.loss.change(r, gain * radius + error, vector=True)
-        return self._rounded_up(self._weighted(change))
+        gain = np.sqrt(self._scale * abs(upper).sum(axis=2).max(axis=1))
+        change = self.loss.change(at.r, _MARGIN * gain * move + at.error, vector=True)
+        negative = exact.lift * (self._diagonal * (abs(at.delta) + move) ** 2).sum(axis=0)
+        if (change * negative > _NEGATIVE_SHARE * change * np.maximum(at.r, 1.0) ** 2).any():
+            return None
+        bound = assembly.matrix([], blocks=(_MARGIN * change * self._scale, upper))
+        return rounded_up(bound, self._roundoff + assembly.matrix_roundoff)
 
-    def _whiten(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return every ρ, its length, and a bound on the rounding in it."""
-        offset = x - self.fields["value"]
-        whitened = np.einsum("kij,ki->kj", self._factors, offset) * self._scale[:, None]
-        error = self._roundoff * np.einsum("ki,ki->k", abs(offset), self._steepness)
-        return whitened, np.sqrt(np.einsum("kj,kj->k", whitened, whitened)), error
-
-    def _weighted(self, weights: Floats) -> Floats:
-        """Return Σ weight·P."""
-        total: Floats = np.einsum("k,kij->ij", weights * self._scale**2, self._information)
-        return total
-
-
-def _checked_matrices(key: str, given: ArrayLike, points: Floats) -> Floats:
-    matrices, (count, size) = finite(key, given), points.shape
-    if size == 1 and matrices.ndim < 2:
-        matrices = matrices.reshape(-1, 1, 1)
-    if matrices.ndim > 3 or matrices.shape[-2:] != (size, size) or matrices.size == 0:
-        raise InputError(f"{key} must be {size} rows of {size} numbers, or one such a measurement")
-    if count * size * size > MAX_CURVATURE_ENTRIES:
-        raise InputError(f"{key} is over the limit of {MAX_CURVATURE_ENTRIES:,} entries in all")
-    return checked_curvatures(matrices.reshape(-1, size, size), size, unlabelled, key)
-
-
-def _factorise(key: str, matrices: Floats) -> Floats:
-    """Return each F. The matrices are scaled to a unit diagonal, so the units do not matter."""
-    diagonal = matrices.diagonal(axis1=1, axis2=2)
-    if key == "covariance":
-        factors, definite = whiten(matrices)
-        if not definite.all() or diagonal.min() < MIN_SIGMA**2:
-            raise InputError("covariance must be positive definite, but is singular")
-        return factors
-    roots = np.sqrt(np.maximum(diagonal, 0.0))[:, :, None]
-    divisor = np.where(roots > 0.0, roots, 1.0)
-    values, vectors = np.linalg.eigh(matrices / divisor / divisor.swapaxes(1, 2))
-    return np.asarray(roots * vectors * np.sqrt(np.maximum(values, 0.0))[:, None, :])
+    def _misses(self, x: Floats) -> _Misses:
+        """Return each δ, Pδ and r. They are taken in extended precision, since Pδ may cancel."""
+        points, exact = self._assembly.points(x.astype(WIDE)), self._exact
+        delta = points - self.fields["value"].T
+        length = abs(narrow(delta))
+        delta_error = WIDE_EPSILON * (length + self._assembly.relative * abs(narrow(points)))
+        blur = delta_error + (len(delta) + 1) * WIDE_EPSILON * length
+        force = np.einsum("kij,jk->ik", exact.matrices, delta) * self._scale
+        force_error = np.einsum("kij,jk->ik", abs(self._matrices), blur) * self._scale
+        force_error += np.einsum("kij,jk->ik", exact.error, length + delta_error) * self._scale
+        square = narrow(np.einsum("ik,ik->k", delta, force))
+        square_error = (force_error * (length + blur) + abs(narrow(force)) * blur).sum(axis=0)
+        square_error += 4.0 * EPSILON * abs(square) - np.minimum(square, 0.0)
+        r, widest = np.sqrt(np.maximum(square, 0.0)), np.sqrt(square_error)
+        error = np.where(r > widest, square_error / np.where(r > 0.0, r, 1.0), widest) + EPSILON * r
+        return _Misses(narrow(delta), narrow(force), force_error, r, error, square_error)

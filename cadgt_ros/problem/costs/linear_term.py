@@ -1,0 +1,40 @@
+"""Measurements of a weighted sum of the unknowns: h(p) = row·p."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
+from cadgt_ros.problem.costs.objective import Flags
+from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
+from cadgt_ros.problem.wide import WIDE, WIDE_EPSILON, narrow
+
+
+class LinearCost(ScalarTerm):
+    """Measurements of row·x, with the residuals (row·x − value)/sigma."""
+
+    kind = "linear"
+    keys: ClassVar[dict[str, Key]] = {"rows": POINT, "value": NUMBER, "sigma": SIGMA}
+    linear = True
+    _arithmetic = WIDE  # In a fit to raw times or map coordinates, row·x all but cancels.
+
+    def __init__(self, rows: ArrayLike, value: ArrayLike, sigma: ArrayLike, **options: Any) -> None:
+        """Take one row and value, or K of each. The options are those of every `Term`."""
+        super().__init__(rows=rows, value=value, sigma=sigma, **options)
+        self._rows = self._columns("rows")
+
+    @property
+    def constrains(self) -> Flags:
+        """Whether any row or offset has each entry of x."""
+        offsets = np.ones((int(self._assembly.offset), self.count))
+        return self._assembly.touched(np.vstack([self._rows, offsets]) != 0.0)
+
+    def _predict(self, points: Floats, expected: Floats) -> Prediction:
+        miss = np.einsum("ik,ik->k", self._rows, points) - expected
+        size = np.einsum("ik,ik->k", abs(self._rows), abs(narrow(points))) + abs(narrow(expected))
+        return Prediction(miss, (len(points) + 3) * WIDE_EPSILON * size, self._rows)
+
+    def _limits(self, at: Prediction, nearest: Any, radius: float) -> tuple[Any, Any]:  # noqa: ARG002
+        return 0.0, 0.0

@@ -1,0 +1,77 @@
+"""Measurements of a distance: h(p) = ‖p − at‖.
+
+With u the direction from `at` to p, ∇h = u and ∇²h = (I − uuᵀ)/h.
+"""
+
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadgt_ros.errors import InputError
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
+from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
+from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
+
+_ON_TOP = 1e-9  # Within this share of a measurement's own length, a point is on top of a place.
+
+
+class Ray(NamedTuple):
+    """The way from a place to a point, for each measurement."""
+
+    distance: Floats
+    direction: Floats
+    """Unit vectors (m, K)."""
+    inverse: Floats
+    """One over the distance, or 0 on top of the place."""
+    clearance: Floats
+    """The distance, or 0 on top of the place."""
+
+    @classmethod
+    def along(cls, way: Floats, length: Floats | float, away: Floats) -> "Ray":
+        """Return the ray along vectors. On top of the place, `away` stands in for its direction."""
+        distance = np.sqrt(np.einsum("ik,ik->k", way, way))
+        apart = distance > _ON_TOP * length
+        inverse = apart / np.where(apart, distance, 1.0)
+        direction = way * inverse if apart.all() else np.where(apart, way * inverse, away)
+        return cls(distance, direction, inverse, apart * distance)
+
+
+class RangeCost(ScalarTerm):
+    """Distances from places, with the residuals (‖x − at‖ − value)/sigma."""
+
+    kind = "range"
+    keys: ClassVar[dict[str, Key]] = {
+        "at": POINT,
+        "value": Key(Holds.NUMBER, possible=lambda value: value >= 0.0),
+        "sigma": SIGMA,
+    }
+
+    def __init__(
+        self,
+        at: ArrayLike | None = None,
+        value: ArrayLike | None = None,
+        sigma: ArrayLike | None = None,
+        **options: Any,
+    ) -> None:
+        """Take one place and range, or K of each. The options are those of every `Term`."""
+        super().__init__(at=at, value=value, sigma=sigma, **options)
+        if (lowest := self._value.min()) < 0.0 and "offset" not in self._placement.entries:
+            raise InputError(f"value is a range and must not be negative, but has {lowest:g}")
+        self._places, self._length = self._columns("at"), abs(self._value) + self.fields["sigma"]
+
+    def _predict(self, points: Floats, expected: Floats) -> Prediction:
+        ray = Ray.along(points - self._places, self._length, self._assembly.away)
+        return Prediction(
+            miss=ray.distance - expected,
+            error=self._roundoff * (ray.distance + abs(expected)),
+            slope=ray.direction,
+            isotropic=ray.inverse,
+            bends=[(-ray.inverse, ray.direction, ray.direction)],
+            clearance=ray.clearance,
+            reach=np.maximum(ray.distance, self._length),
+        )
+
+    def _limits(self, at: Prediction, nearest: Any, radius: float) -> tuple[Any, Any]:  # noqa: ARG002
+        return 1.0 / nearest, NORM_THIRD_DERIVATIVE / nearest**2

@@ -1,0 +1,47 @@
+"""Arithmetic in extended precision, for sums that cancel.
+
+On x86 and on ARM under Linux a long double has at least 11 more bits than a float. Where it has
+none, every bound in here still holds, and is wider.
+"""
+
+import sys
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cadgt_ros.problem.arrays import Floats
+
+Wide: TypeAlias = NDArray[np.floating[Any]]
+
+WIDE = np.longdouble
+EPSILON = sys.float_info.epsilon
+WIDE_EPSILON = float(np.finfo(WIDE).eps)
+
+
+def narrow(array: Any) -> Floats:
+    """Return the nearest floats."""
+    return np.asarray(array, dtype=np.float64)
+
+
+def product(left: Wide, right: Wide) -> tuple[Wide, Floats]:
+    """Return `left @ right` in extended precision, and a bound on each entry's error.
+
+    Each factor is split into a head, with so few bits that floats multiply and add the heads
+    exactly, and a small tail (Ozaki's scheme). So BLAS does the work, and only the tails round.
+    """
+    count = left.shape[-1]
+    bits = (sys.float_info.mant_dig - count.bit_length()) // 2
+    (head, tail), (other_head, other_tail) = _split(left, bits, -1), _split(right, bits, -2)
+    other = narrow(right)
+    result = (head @ other_head).astype(WIDE) + (head @ other_tail + tail @ other)
+    rounded = abs(head) @ abs(other_tail) + abs(tail) @ abs(other)
+    return result, (count + 4) * EPSILON * rounded + WIDE_EPSILON * abs(narrow(result))
+
+
+def _split(array: Wide, bits: int, axis: int) -> tuple[Floats, Floats]:
+    """Return heads, which along the axis are multiples up to 2^bits of one unit, and tails."""
+    rounded = narrow(array)
+    exponent = np.frexp(abs(rounded).max(axis=axis, keepdims=True, initial=0.0))[1] - bits
+    head = np.ldexp(np.rint(np.ldexp(rounded, -exponent)), exponent)
+    return head, narrow(array - head)
