@@ -5,16 +5,20 @@ need not fit them, and it is only as accurate as they are.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.freedom import describe, freedoms, parts_of
+from cadgt_ros.problem.mirror import mirror_freedom
 from cadgt_ros.problem.team import Team
 from cadgt_ros.problem.wording import listed
 
@@ -23,6 +27,8 @@ SIGMAS = 5.0
 
 Gaussian noise gets there once in two million numbers, and once in 65,000 positions in space.
 """
+
+_PINNED = 1e-12  # An entry that moves less than this along the equalities does so by rounding.
 
 
 class Misfit(NamedTuple):
@@ -65,6 +71,19 @@ class Residuals(NamedTuple):
         return cls(worst, measurements, misfits, misfit)
 
 
+class PartEstimate(NamedTuple):
+    """One named part of an answer."""
+
+    x: Floats
+    covariance: Floats | None
+    """Its block of the whole covariance."""
+
+    @property
+    def standard_deviation(self) -> Floats | None:
+        """That of each of its entries."""
+        return None if self.covariance is None else np.sqrt(self.covariance.diagonal())
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """How a whole team's measurements fit its answer."""
@@ -74,25 +93,32 @@ class Fit:
     covariance: Floats | None = None
     """(Σ wJᵀJ)⁻¹: that of x if the errors are independent, with each weighed as its loss does.
 
-    It is None for a team with no terms, and where they leave a direction open.
+    Equality constraints take their directions out of it. It is None for a team with no terms, and
+    where they leave a direction open.
     """
+    unknowns: Mapping[str, PartEstimate] = field(default_factory=dict)
+    """The parts of the first robot's x, if they have names."""
+    freedom: str = ""
+    """How x can move or be mirrored at no cost, and what would pin it; empty if it cannot."""
 
     @classmethod
     def of(cls, team: Team, answers: Floats) -> "Fit":
         """Return the fit of each robot at its own x, given in (N, d). NaNs leave a robot out."""
-        if not team.smooth:
-            return cls()
         there = np.flatnonzero(np.isfinite(answers).all(axis=1)).tolist()
-        robots = {team.names[i]: Residuals.of(team.cost(i), answers[i]) for i in there}
-        robots = {name: own for name, own in robots.items() if own.measurements}
-        if not robots:
+        if not there:
             return cls()
-        try:
-            information = sum(team.cost(i).expand(answers[i]).model for i in there)
-        except CostError:
-            return cls(robots)
-        factor, definite = whiten(np.asarray(information))
-        return cls(robots, factor @ factor.T if definite else None)
+        x, costs = answers[there[0]], {i: team.cost(i) for i in there} if team.smooth else {}
+        robots = {team.names[i]: Residuals.of(cost, answers[i]) for i, cost in costs.items()}
+        robots = {name: own for name, own in robots.items() if own.measurements}
+        parts, covariance, free = parts_of(team.unknowns, len(x)), None, ""
+        if robots:
+            with suppress(CostError):  # The phase tells of a function that fails at x.
+                covariance, free = _certainty(list(costs.values()), x, parts, Region(len(x), {}))
+        unknowns = {
+            name: PartEstimate(x[at], None if covariance is None else covariance[np.ix_(at, at)])
+            for name, at in (parts if team.unknowns else {}).items()
+        }
+        return cls(robots, covariance, unknowns, free)
 
     @property
     def worst_residual(self) -> float:
@@ -120,6 +146,26 @@ class Fit:
         if not worst.robust:
             advice += "; if a few are just wrong, loss: huber outvotes them"
         return f"{text}; {advice}"
+
+
+def _certainty(
+    costs: Sequence[Objective], x: Floats, parts: Mapping[str, range], region: Region
+) -> tuple[Floats | None, str]:
+    """Return the covariance of x, and its freedom in words."""
+    information = np.asarray(sum(cost.expand(x).model for cost in costs))
+    pinned = region.equalities[0]
+    if len(pinned) == len(x):
+        return np.zeros_like(information), ""
+    ways = np.eye(len(x))
+    if len(pinned):
+        ways = np.linalg.svd(pinned)[2][len(pinned) :].T
+        ways[np.linalg.norm(ways, axis=1) < _PINNED] = 0.0
+    factor, definite = whiten(ways.T @ information @ ways)
+    if not definite:
+        return None, describe(freedoms(information, x, parts, pinned))
+    convex = all(cost.convex for cost in costs)
+    twin = None if convex else mirror_freedom(costs, x, information, parts, region)
+    return (ways @ factor) @ (ways @ factor).T, str(twin or "")
 
 
 def _limit(size: int) -> float:

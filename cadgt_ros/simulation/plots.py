@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.simulation.plan_view import draw_unknowns
 from cadgt_ros.simulation.trace import Trace
 
 if TYPE_CHECKING:
@@ -34,17 +35,21 @@ def save_figure(figure: "Figure", path: str | Path) -> None:
 
 
 def plot_trace(trace: Trace, path: str | Path) -> None:
-    """Draw each robot's error under the error bound, then the three estimates and the stepsize."""
+    """Draw each robot's error under the error bound, then the three estimates and the stepsize.
+
+    Named unknowns are drawn beside them.
+    """
     save_figure(trace_figure(trace), path)
 
 
 def trace_figure(trace: Trace) -> "Figure":
     """Return the figure of `plot_trace`."""
-    figure = new_figure(11.0, 6.5)
-    grid = figure.add_gridspec(2, 4, height_ratios=(3, 2))
+    widths = (1.0, 1.0, 1.0, 1.0, 2.4) if trace.unknowns else (1.0, 1.0, 1.0, 1.0)
+    figure = new_figure(2.75 * sum(widths), 6.5)
+    grid = figure.add_gridspec(2, len(widths), height_ratios=(3, 2), width_ratios=widths)
     robots = _rows_by_robot(trace)
 
-    top = figure.add_subplot(grid[0, :])
+    top = figure.add_subplot(grid[0, :4])
     errors = np.where(trace.error > 0.0, trace.error, np.nan)
     _draw_robots(top, trace, robots, errors)
     bounded = np.flatnonzero(np.isfinite(trace.error_bound) & (trace.error_bound > 0.0))
@@ -68,6 +73,8 @@ def trace_figure(trace: Trace) -> "Figure":
         # The estimates settle early in a long run, which a linear axis would hide.
         axes.set(xscale="log", xlim=(1, max(trace.round.max(initial=0), 10)), xlabel="round")
         axes.set_title(title, fontsize="medium")
+    if trace.unknowns:
+        draw_unknowns(figure, grid[:, 4], trace.unknowns)
     return figure
 
 

@@ -1,11 +1,12 @@
 """The outcome of a simulated run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.fit import Fit
+from cadgt_ros.problem.fit import Fit, PartEstimate
 from cadgt_ros.simulation.trace import Trace
 from cadgt_ros.solver.phase import Phase
 
@@ -56,3 +57,13 @@ class Result:
     def covariance(self) -> NDArray[np.float64] | None:
         """How accurate the measurements make x, of shape (d, d); None if the team has no terms."""
         return self.fit.covariance
+
+    @property
+    def unknowns(self) -> Mapping[str, PartEstimate]:
+        """The named parts of x, each with its `x`, `standard_deviation` and `covariance`."""
+        return self.fit.unknowns
+
+    @property
+    def freedom(self) -> str:
+        """How x is free to shift, turn or mirror, and what would pin it; empty if it is not."""
+        return self.fit.freedom

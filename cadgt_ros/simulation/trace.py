@@ -1,12 +1,14 @@
 """The course of a run, one row for each robot and recorded round, and its CSV form."""
 
 import csv
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cadgt_ros.problem.fit import Fit, PartEstimate
 from cadgt_ros.problem.team import Team
 
 _FIGURES = ("error", "error_bound", "mean_curvature", "sigma", "eta", "beta")
@@ -30,6 +32,8 @@ class Trace:
     sigma: NDArray[np.float64]
     eta: NDArray[np.float64]
     beta: NDArray[np.float64]
+    unknowns: Mapping[str, PartEstimate] = field(default_factory=dict)
+    """The parts of the last x, if they have names."""
 
     def save_csv(self, path: str | Path) -> None:
         """Write the trace as UTF-8 text with a header, and with every digit of every number."""
@@ -75,6 +79,9 @@ class Recorder:
         robot, number, error_bound, mean, sigma, eta, beta = rows[:, :7].T
         x = rows[:, 7:]
         optimum = self._team.minimum_near(x[-1]) if len(x) else np.nan
+        unknowns: Mapping[str, PartEstimate] = {}
+        if len(x) and self._team.unknowns:
+            unknowns = Fit.of(self._team, np.broadcast_to(x[-1], self._team.starts.shape)).unknowns
         return Trace(
             names=self._team.names,
             robot=robot.astype(np.intp),
@@ -86,4 +93,5 @@ class Recorder:
             sigma=sigma,
             eta=eta,
             beta=beta,
+            unknowns=unknowns,
         )
