@@ -13,3 +13,4 @@ float64[] value       # Linear: in place of `lower` and `upper`, for equalities.
 float64[] center      # Ball (m).
 float64 radius        # Ball.
 uint32[] components   # The m entries of x that are constrained, counted from 0. Empty is all.
+string of             # In place of `components`, the name of a part of x among the `unknowns`.

@@ -46,10 +46,11 @@ class Boundary:
                 balls[source] = constraint
                 continue
             rows, bounds = np.vstack([slabs[0], -slabs[0]]), np.concatenate([slabs[2], -slabs[1]])
-            scales = np.ldexp(2.0, -np.frexp(abs(rows).max(axis=1))[1])
+            scales = np.ldexp(1.0, -np.frexp(abs(rows).max(axis=1))[1])
             for row, bound in zip(rows * scales[:, None] + 0.0, bounds * scales, strict=True):
                 known = flat.get(key := row.tobytes())
-                if bound < (known[1] if known else np.inf if row.any() else 0.0):
+                # A row of zeros has no size of its own, so its rounding is that of a unit row.
+                if bound < (known[1] if known else np.inf if row.any() else -ROUNDING):
                     flat[key] = row, bound, source
         masks, centers = np.zeros((2, len(balls), dimension))
         for mask, center, ball in zip(masks, centers, balls.values(), strict=True):
@@ -71,7 +72,7 @@ class Boundary:
 
     def offsets(self, x: Floats | Longs) -> Longs:
         """Return x − center for each ball."""
-        return (x - self.centers) * self.masks
+        return np.asarray((x - self.centers) * self.masks, np.longdouble)
 
     def excess(self, x: Floats | Longs) -> Longs:
         """Return rows·x − bounds and ‖x − center‖ − radius: what is positive is violated."""

@@ -1,12 +1,13 @@
-"""Checks the constraints of one robot, in any of the forms that a user may give them."""
+"""Checks the constraints of robots, in any of the forms that a user may give them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.constraints.shapes import Box, Constraint, Linear
 from cadgt_ros.problem.limits import MAX_CONSTRAINT_ENTRIES, MAX_CONSTRAINT_ROWS
-from cadgt_ros.problem.wording import quoted
+from cadgt_ros.problem.wording import quoted, suggestion
 
 Holding: TypeAlias = tuple[Constraint, ...]
 """All the constraints of one robot, each once."""
@@ -14,9 +15,7 @@ Holding: TypeAlias = tuple[Constraint, ...]
 
 def checked_holding(given: object, dimension: int) -> Holding:
     """Return none, one or many constraints, if they fit x and the limits. scipy's will do too."""
-    many = isinstance(given, Iterable) and not isinstance(given, str | dict)
-    listed: Any = given if many else () if given is None else [given]
-    holding = tuple(dict.fromkeys(map(_as_constraint, listed)))
+    holding = tuple(dict.fromkeys(map(_as_constraint, _listed(given))))
     for constraint in holding:
         constraint.entries(dimension)
     rows = sum(constraint.count(dimension) for constraint in holding)
@@ -26,6 +25,37 @@ def checked_holding(given: object, dimension: int) -> Holding:
             f"for an x of size {dimension}"
         )
     return holding
+
+
+def dealt(given: object, names: Sequence[str], dimension: int) -> dict[str, Holding]:
+    """Return the constraints of each robot that has any.
+
+    Args:
+        given: Constraints that all robots hold, a mapping from a robot's name or index to its
+            own, or a list with both.
+        names: The robots.
+        dimension: The size of x.
+    """
+    if not (listed := _listed(given)):
+        return {}
+    shared = checked_holding([each for each in listed if not isinstance(each, Mapping)], dimension)
+    holdings = dict.fromkeys(names, shared)
+    for key, own in (item for each in listed if isinstance(each, Mapping) for item in each.items()):
+        name = names[key] if isinstance(key, Integral) and 0 <= int(key) < len(names) else key
+        if name not in holdings:
+            hint = suggestion(str(key), names)
+            raise InputError(f"constraints: there is no robot {quoted(key)}{hint}")
+        try:
+            holdings[name] = checked_holding([*holdings[name], *_listed(own)], dimension)
+        except InputError as error:
+            raise InputError(f"robot {name}: {error}") from None
+    return {name: holding for name, holding in holdings.items() if holding}
+
+
+def _listed(given: object) -> list[Any]:
+    if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _as_constraint(given: Any) -> Constraint:

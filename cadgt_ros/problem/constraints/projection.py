@@ -62,12 +62,14 @@ def project(boundary: Boundary, x: Floats, gradient: Floats, factor: Floats) -> 
 def _checked(boundary: Boundary, outcome: Outcome, factor: Floats) -> Projection | None:
     order = outcome.walls.argsort()
     walls, weights = outcome.walls[order], outcome.weights[order]
-    point = _within_bounds(boundary, outcome.point, walls)
-    excess, sizes = boundary.excess(point), boundary.sizes(point)
-    doubt = (len(point) + 3) * LONG_EPSILON * sizes
-    off = excess.copy()
-    off[walls] = abs(off[walls])
-    if not ((off + doubt <= ROUNDING * sizes).all() and (weights >= 0.0).all()):
+    for point in (_within_bounds(boundary, outcome.point, walls), outcome.point.astype(np.float64)):
+        excess, sizes = boundary.excess(point), boundary.sizes(point)
+        doubt = (len(point) + 3) * LONG_EPSILON * sizes
+        off = excess.copy()
+        off[walls] = abs(off[walls])
+        if (off + doubt <= ROUNDING * sizes).all() and (weights >= 0.0).all():
+            break
+    else:
         return None
 
     normals = np.vstack([boundary.rows, boundary.offsets(point) / boundary.radii[:, None]])

@@ -120,6 +120,11 @@ class Region:
         kept = sizes > _INDEPENDENT * sizes.max(initial=0.0)
         return right[kept], equal[:, -1] @ left[:, kept] / sizes[kept]
 
+    def mended(self, curvature: Floats) -> Floats:
+        """Return a curvature plus that of a penalty on the equalities, which is zero on X."""
+        rows, _ = self.equalities
+        return curvature + (abs(curvature).max() or 1.0) * rows.T @ rows
+
     def _excluding(self, among: Sequence[Held]) -> tuple[Held, ...] | None:
         found = excluding(Boundary.of([held.constraint for held in among], self.dimension))
         return None if found is None else tuple(among[index] for index in found)

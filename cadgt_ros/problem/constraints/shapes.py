@@ -1,8 +1,9 @@
 """The kinds of constraint, each with its keys and the checks of its numbers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats, as_floats, finite
 from cadgt_ros.problem.limits import MAX_DIMENSION, MAX_MAGNITUDE
+from cadgt_ros.problem.unknowns import Unknowns
 
 Slabs: TypeAlias = tuple[Floats, Floats, Floats]
 """Rows (K, d) with their lower and upper bounds (K,)."""
@@ -18,12 +20,16 @@ _NUMBERS_SHOWN = 6
 
 
 class Constraint(ABC):
-    """A convex set that x must lie in. It cannot be changed, and equals any with its numbers."""
+    """A convex set that x must lie in. It cannot be changed, and equals any with its numbers.
+
+    Every kind speaks of all of x, unless it is given `components`, a list of entries counted from
+    0, or `of`, the name of a part among `unknowns`.
+    """
 
     kind: ClassVar[str]
     """The kind's name in a team file."""
     keys: ClassVar[tuple[str, ...]]
-    """The constructor's keywords apart from `components`, which are its keys in a team file."""
+    """The constructor's keywords for its numbers, which are its keys in a team file."""
     required: ClassVar[tuple[str, ...]] = ()
     """Those that must be given."""
 
@@ -35,7 +41,7 @@ class Constraint(ABC):
         """The arrays from which the constructor makes the same constraint again."""
         self._size = size
         if self.components:
-            self._check_size("components", len(self.components))
+            self._check_size("the part of x that it speaks of", len(self.components))
 
     def entries(self, dimension: int) -> NDArray[np.intp]:
         """Return the entries of x that are constrained, if the constraint fits such an x."""
@@ -91,15 +97,14 @@ class Box(Constraint):
         self,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
-        *,
-        components: ArrayLike | None = None,
+        **where: Any,
     ) -> None:
         """Take one bound for all entries or one for each. None or an infinity leaves it open."""
         if lower is None and upper is None:
             raise InputError("a box needs lower, upper or both")
         self.lower, self.upper = _bounds(lower, upper)
         size = len(self.lower) if len(self.lower) > 1 else 0
-        super().__init__(components, size, lower=self.lower, upper=self.upper)
+        super().__init__(_place(**where), size, lower=self.lower, upper=self.upper)
 
     def count(self, dimension: int) -> int:
         """Return the number of entries."""
@@ -125,7 +130,7 @@ class Linear(Constraint):
         upper: ArrayLike | None = None,
         *,
         value: ArrayLike | None = None,
-        components: ArrayLike | None = None,
+        **where: Any,
     ) -> None:
         """Take one row or many, and bounds as a `Box` does: one for all rows, or one for each."""
         if (value is None) == (lower is None and upper is None):
@@ -148,7 +153,7 @@ class Linear(Constraint):
             )
         self.lower, self.upper = (np.broadcast_to(side, len(self.rows)) for side in sides)
         size = self.rows.shape[1]
-        super().__init__(components, size, rows=self.rows, lower=self.lower, upper=self.upper)
+        super().__init__(_place(**where), size, rows=self.rows, lower=self.lower, upper=self.upper)
 
     def count(self, dimension: int) -> int:  # noqa: ARG002
         """Return the number of rows."""
@@ -171,9 +176,7 @@ class Ball(Constraint):
     kind = "ball"
     keys = required = ("center", "radius")
 
-    def __init__(
-        self, center: ArrayLike, radius: ArrayLike, *, components: ArrayLike | None = None
-    ) -> None:
+    def __init__(self, center: ArrayLike, radius: ArrayLike, **where: Any) -> None:
         self.center = np.atleast_1d(finite("center", center))
         if self.center.ndim > 1 or self.center.size == 0:
             raise InputError("center must be a number or a flat list of numbers")
@@ -182,7 +185,7 @@ class Ball(Constraint):
         self.radius = float(length)
         if self.radius < 0.0:
             raise InputError(f"radius must not be negative, but is {self.radius:g}")
-        super().__init__(components, len(self.center), center=self.center, radius=length)
+        super().__init__(_place(**where), len(self.center), center=self.center, radius=length)
 
     def count(self, dimension: int) -> int:  # noqa: ARG002
         """Return one, unless the ball is a point."""
@@ -196,6 +199,22 @@ class Ball(Constraint):
 
 
 SHAPES: dict[str, type[Box | Linear | Ball]] = {shape.kind: shape for shape in (Box, Linear, Ball)}
+
+
+def _place(
+    *,
+    components: ArrayLike | None = None,
+    of: str | None = None,
+    unknowns: Mapping[str, int] | None = None,
+) -> ArrayLike | None:
+    """Return the components, from either way to give them."""
+    if of is None:
+        return components
+    if components is not None:
+        raise InputError("of takes the place of components; give one of the two")
+    if unknowns is None:
+        raise InputError("of names a part of x, so it needs unknowns")
+    return Unknowns(unknowns).entries(of)
 
 
 def _bounds(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Floats, Floats]:

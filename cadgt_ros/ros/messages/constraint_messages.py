@@ -11,6 +11,7 @@ from cadgt_ros.problem.arrays import checked_dimension
 from cadgt_ros.problem.constraints.holding import Holding, checked_holding
 from cadgt_ros.problem.constraints.region import Conflict, Held, Standing
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import unknown
 
 _ARRAYS = ("lower", "upper", "rows", "value", "center", "components")
@@ -32,12 +33,14 @@ def constraints_to_message(
     return msg.Constraints(source=source, constraints=listed, lifetime=float(lifetime))
 
 
-def holding_from_messages(messages: Iterable[msg.Constraint], dimension: int) -> Holding:
+def holding_from_messages(
+    messages: Iterable[msg.Constraint], dimension: int, unknowns: Unknowns | None = None
+) -> Holding:
     """Return one robot's constraints. Raise InputError, naming the constraint, if one is bad."""
     constraints: list[Constraint] = []
     try:
         for message in messages:
-            constraints.append(_constraint(message, dimension))  # noqa: PERF401
+            constraints.append(_constraint(message, dimension, unknowns))  # noqa: PERF401
     except InputError as error:
         raise InputError(f"constraint {len(constraints) + 1}: {error}") from None
     return checked_holding(constraints, dimension)
@@ -75,7 +78,9 @@ def standing_from_message(message: msg.Region) -> Standing:
     return Standing(held, binding, Conflict(conflicting) if conflicting else None)
 
 
-def _constraint(message: msg.Constraint, dimension: int) -> Constraint:
+def _constraint(
+    message: msg.Constraint, dimension: int, unknowns: Unknowns | None = None
+) -> Constraint:
     if (shape := SHAPES.get(message.kind)) is None:
         raise InputError(unknown("kind", message.kind, SHAPES))
     given: dict[str, Any] = {
@@ -88,10 +93,11 @@ def _constraint(message: msg.Constraint, dimension: int) -> Constraint:
     if lacking := [key for key in shape.required if key not in given]:
         raise InputError(f"a {shape.kind} constraint needs {lacking[0]}")
     if "rows" in given:
-        size = len(message.components) or dimension
+        part = unknowns.entries(message.of) if unknowns and message.of else message.components
+        size = len(part) or dimension
         if len(message.rows) % size:
             raise InputError(f"rows has {len(message.rows)} numbers, but each row needs {size}")
         given["rows"] = given["rows"].reshape(-1, size)
-    constraint = shape(**given)
+    constraint = shape(**given, of=message.of or None, unknowns=unknowns)
     constraint.entries(dimension)
     return constraint
