@@ -1,107 +1,10 @@
-"""Awkward constraints at random, and a second solver that works to 120 digits."""
-
-import decimal
-from collections import Counter
-from decimal import Decimal
+"""Awkward constraints at random, and a second solver to judge the answers."""
 
 import numpy as np
 import pytest
+from precise import Judge
 
-from cadgt_ros import Cost
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
-
-TINY = Decimal("1e-70")
-digits = np.vectorize(Decimal, otypes=[object])
-
-
-def solve(matrix, right):
-    """Gauss and Jordan's elimination."""
-    table = np.column_stack([matrix, right])
-    for column in range(len(table)):
-        pivot = column + abs(table[column:, column]).argmax()
-        table[[column, pivot]] = table[[pivot, column]]
-        row = table[column] / table[column, column]
-        table -= np.outer(table[:, column], row)
-        table[column] = row
-    return table[:, len(table) :]
-
-
-def over_half_spaces(h, q, rows, bounds):
-    """The minimum of ½zᵀhz − qᵀz and its multipliers, or None: Lemke's pivoting on the dual."""
-    solved = solve(h, np.column_stack([q, rows.T]))
-    free, pulls, count = solved[:, 0], solved[:, 1:], len(rows)
-    room, weights = bounds - rows @ free, digits(np.zeros(2 * count + 1))
-    if count and room.min() < -TINY:
-        cover = digits(-1 - np.random.default_rng(0).random(count))  # Uneven, to break ties.
-        table = np.column_stack([digits(np.eye(count)), -rows @ pulls, cover, room])
-        basis, entering, row = list(range(count)), 2 * count, (room / cover).argmax()
-        while True:
-            pivot = table[row] / table[row, entering]
-            table -= np.outer(table[:, entering], pivot)
-            table[row] = pivot
-            basis[row], left = entering, basis[row]
-            if left == 2 * count or table[basis.index(2 * count), -1] < TINY:
-                break
-            entering = (left + count) % (2 * count)
-            blocking = np.flatnonzero(table[:, entering] > TINY)
-            if not len(blocking):
-                return None
-            row = blocking[(table[blocking, -1] / table[blocking, entering]).argmin()]
-        weights[basis] = table[:, -1]
-    weights = weights[count : 2 * count]
-    return free - pulls @ weights, weights
-
-
-def multiple(row, earlier):
-    """The exact multiple of an earlier row that a row is but for rounding, or else the row."""
-    for other in earlier:
-        if (
-            abs((exact := other * (row @ other / (other @ other))) - row) * 10**15 <= abs(row)
-        ).all():
-            return exact
-    return row
-
-
-def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
-    """The minimum of ½zᵀhz − qᵀz, or None if nothing is feasible. Balls are linearised in turn."""
-    dimension, z = len(q), digits(near)
-    rows, bounds, balls = [], [], []
-    for constraint in dict.fromkeys(constraints):
-        entries = list(constraint.components or range(dimension))
-        picked = digits(np.eye(dimension)[entries])
-        if isinstance(constraint, Ball):
-            radius = constraint.radius + widened * (constraint.radius + np.linalg.norm(near))
-            balls.append((picked, digits(constraint.center), Decimal(radius)))
-            continue
-        given = digits(constraint.rows) @ picked if isinstance(constraint, Linear) else picked
-        for sign, side in ((1, constraint.upper), (-1, constraint.lower)):
-            for row, bound in zip(given, np.resize(side, len(given)), strict=True):
-                if np.isfinite(bound):
-                    room = Decimal(widened) * (abs(row) @ abs(z) + abs(Decimal(bound)))
-                    rows.append(multiple(sign * row, rows) if aligned else sign * row)
-                    bounds.append(sign * Decimal(bound) + room)
-    weights, fixed = [0] * len(balls), len(rows)
-    for step in range(400):
-        curvature, pull, cuts, ends = h.copy(), q.copy(), [], []
-        for (picked, center, radius), weight in zip(balls, weights, strict=True):
-            offset = picked @ z - center
-            cuts.append(offset @ picked)
-            ends.append(cuts[-1] @ z - (offset @ offset - radius * radius) / 2)
-            curvature += weight * picked.T @ picked
-            pull += weight * picked.T @ picked @ z
-        stacked = np.array([*cuts, *rows], dtype=object).reshape(-1, dimension)
-        found = over_half_spaces(curvature, pull, stacked, np.array([*ends, *bounds], dtype=object))
-        if found is None:
-            return None
-        if not balls or abs(found[0] - z).max() < Decimal("1e-25"):
-            return found[0]
-        if step > 6:  # Newton's method is in trouble, so keep the cuts that it leans on.
-            leaning = np.flatnonzero(found[1] > 0)
-            every, limits = [*cuts, *rows], [*ends, *bounds]
-            kept = [i for i in leaning if not len(balls) <= i < len(balls) + fixed]
-            rows[fixed:], bounds[fixed:] = [every[i] for i in kept], [limits[i] for i in kept]
-        z, weights = found[0], found[1][: len(balls)]
-    raise AssertionError("the second solver does not settle")
 
 
 def awkward_constraints(random, free):
@@ -151,41 +54,6 @@ def awkward_constraints(random, free):
                 scale = random.choice([1, 1, 3])
                 drawn.append(Linear(scale * other.rows, lower=scale * (other.upper + gap)))
     return drawn
-
-
-class Judge:
-    """Holds bounds and conflicts against the second solver, and counts its verdicts."""
-
-    def __init__(self):
-        self.verdicts = Counter()
-
-    def minimum(self, costs, constraints, near, widened=0.0, *, aligned=False):
-        with decimal.localcontext(decimal.Context(prec=120)):
-            h = sum(digits(cost.h) for cost in costs)
-            q = sum(digits(cost.h) @ digits(cost.b) for cost in costs)
-            return precise_minimum(h, q, constraints, near, widened, aligned=aligned)
-
-    def bound(self, costs, constraints, x, bound):
-        """It holds as given, or else once the constraints are moved by their rounding."""
-        best = self.minimum(costs, constraints, x)
-        if best is not None and distance(best, digits(x)) <= bound + 1e-70:
-            self.verdicts["bound"] += 1
-            return
-        moved, further = (self.minimum(costs, constraints, x, k * 1e-14) for k in (1, 2))
-        assert distance(moved, digits(x)) <= bound + 2 * distance(moved, further)
-        self.verdicts["bound, up to rounding"] += 1
-
-    def conflict(self, conflict, dimension):
-        """Nothing is feasible as given, or else once rows that are parallel to 15 digits are so."""
-        origin = np.zeros(dimension)
-        problem = [Cost(1, origin)], [held.constraint for held in conflict.constraints], origin
-        exact = self.minimum(*problem) is None
-        assert exact or self.minimum(*problem, aligned=True) is None
-        self.verdicts["conflict" if exact else "conflict, up to rounding"] += 1
-
-
-def distance(one, other):
-    return float(((one - other) ** 2).sum().sqrt())
 
 
 @pytest.fixture
