@@ -52,7 +52,7 @@ def calibration(random: np.random.Generator) -> Team:
 
 
 def corridor(random: np.random.Generator) -> Team:
-    """A carried load's 20 accelerations follow each robot's waypoints, between the walls it sees."""
+    """A load's 20 accelerations follow each robot's waypoints, between the walls it sees."""
     steps = np.arange(20)
     places = np.maximum(steps[:, None] - steps + 0.5, 0.0) * 0.25
     wanted = np.sin(steps / 3) + random.normal(0, 0.1, 20)

@@ -141,5 +141,3 @@ class Judge:
 def distance(one, other):
     """The distance between two points of 120 digits."""
     return float(((one - other) ** 2).sum().sqrt())
-
-

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cadgt_ros.certification import certify as certify
     from cadgt_ros.errors import InputError as InputError
+    from cadgt_ros.problem.constraints.shapes import Ball as Ball
+    from cadgt_ros.problem.constraints.shapes import Box as Box
+    from cadgt_ros.problem.constraints.shapes import Linear as Linear
     from cadgt_ros.problem.costs.bearing import BearingCost as BearingCost
     from cadgt_ros.problem.costs.cost import Cost as Cost
     from cadgt_ros.problem.costs.elevation import ElevationCost as ElevationCost
@@ -28,10 +31,13 @@ if TYPE_CHECKING:
 __path__ = extend_path(__path__, __name__)
 
 _MODULES = {
+    "Ball": "problem.constraints.shapes",
     "BearingCost": "problem.costs.bearing",
+    "Box": "problem.constraints.shapes",
     "Cost": "problem.costs.cost",
     "ElevationCost": "problem.costs.elevation",
     "InputError": "errors",
+    "Linear": "problem.constraints.shapes",
     "LinearCost": "problem.costs.linear_term",
     "PositionCost": "problem.costs.position",
     "RangeCost": "problem.costs.ranges",

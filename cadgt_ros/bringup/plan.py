@@ -11,6 +11,7 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.runtime.topics import qualify
+from cadgt_ros.team_file.constraint_entries import constraints_to_text
 from cadgt_ros.team_file.terms import terms_to_text
 
 ADAPTERS = ("fusion", "rendezvous")
@@ -27,6 +28,8 @@ def node_parameters(team: Team, namespace: str = "") -> dict[str, Parameters]:
         values = {"h": cost.h.ravel().tolist(), "b": cost.b.tolist(), "c": cost.c}
         if terms:
             values["terms"] = terms_to_text(terms)
+        if constraints := team.constraints(index):
+            values["constraints"] = constraints_to_text(constraints)
         values["x0"] = team.starts[index].tolist()
         if neighbors := team.neighbors(index):
             values["neighbors"] = [f"/{qualify(other, namespace)}" for other in neighbors]

@@ -21,6 +21,9 @@ from cadgt_ros.problem.arrays import (
     checked_targets,
 )
 from cadgt_ros.problem.central import central_minimum
+from cadgt_ros.problem.constraints.holding import Holding, dealt
+from cadgt_ros.problem.constraints.reference import minimum_within
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.graphs.graph import Graph
@@ -35,6 +38,7 @@ Starts: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | Sequence[Any] | None
 
 _REFINEMENTS = 5
 _NAMES_SHOWN = 3
+_ROUNDING = 1e-12
 
 
 class Team:
@@ -56,6 +60,7 @@ class Team:
         settings: Settings | None,
         costs: Sequence[Objective] = (),
         unknowns: Mapping[str, int] | None = None,
+        constraints: object = None,
     ) -> None:
         self._costs = tuple(costs)
         self.unknowns = Unknowns.shared([unknowns, *(cost.unknowns for cost in costs)])
@@ -83,6 +88,9 @@ class Team:
         """The cᵢ, of shape (N,)."""
         self.starts = checked_numbers("x0", self._spread(x0), self._label)
         """Each robot's x₀, of shape (N, d)."""
+        self._holdings = dealt(constraints, self.names, self.dimension)
+        self.region = Region(self.dimension, self._holdings)
+        """The points that meet every robot's constraints. It is false if there are none."""
         self.graph = _as_graph(graph, self.names)
         self.settings = settings or Settings()
         self._check_connected()
@@ -105,6 +113,7 @@ class Team:
         x0: ArrayLike | None = None,
         names: Iterable[str] | None = None,
         settings: Settings | None = None,
+        constraints: object = None,
     ) -> "Team":
         """Return the team in which robot i has the cost ½ (x − b[i])ᵀ h[i] (x − b[i]).
 
@@ -117,8 +126,19 @@ class Team:
             x0: The starts, shaped like `b`, or one start for all. Zero by default.
             names: By default robot_1 to robot_N.
             settings: By default `Settings()`.
+            constraints: Those that every robot holds, a mapping from a robot's name or index to
+                its own, or a list with both. scipy's `Bounds` and `LinearConstraint` will do.
         """
-        return cls(h=h, b=b, c=0.0, x0=x0, graph=graph, names=names, settings=settings)
+        return cls(
+            h=h,
+            b=b,
+            c=0.0,
+            x0=x0,
+            graph=graph,
+            names=names,
+            settings=settings,
+            constraints=constraints,
+        )
 
     @classmethod
     def from_costs(
@@ -130,6 +150,7 @@ class Team:
         names: Iterable[str] | None = None,
         settings: Settings | None = None,
         unknowns: Mapping[str, int] | None = None,
+        constraints: object = None,
     ) -> "Team":
         """Return the team with one robot for each cost. The rest is as in `from_arrays`.
 
@@ -155,6 +176,7 @@ class Team:
             settings=settings,
             costs=costs,
             unknowns=unknowns,
+            constraints=constraints,
         )
 
     def with_settings(self, **changes: Any) -> "Team":
@@ -172,6 +194,10 @@ class Team:
         if self._costs:
             return self._costs[index]
         return Cost(self._written[index], self.targets[index], self.constants[index])
+
+    def constraints(self, index: int) -> Holding:
+        """Return one robot's constraints."""
+        return self._holdings.get(self.names[index], ())
 
     def neighbors(self, index: int) -> tuple[str, ...]:
         """Return the names of one robot's neighbours."""
@@ -224,9 +250,9 @@ class Team:
     def optimum(self) -> Floats:
         """x*, from Newton steps on the gradient, which is summed in extended precision.
 
-        For a smooth team it is `minimum_near` the mean of the starts.
+        For a smooth or constrained team it is `minimum_near` the mean of the starts.
         """
-        if self.smooth:
+        if self.smooth or self.region:
             return self.minimum_near(self.starts.mean(axis=0))
         factor, _ = definite.whiten(self.mean_curvature)
         x = np.zeros(self.dimension, dtype=np.longdouble)
@@ -241,6 +267,8 @@ class Team:
 
     def minimum_near(self, x: Floats) -> Floats:
         """Return the minimum that a central solver finds from x, or NaNs if it finds none."""
+        if self.region:
+            return minimum_within(self.region, [*map(self.cost, range(len(self.names)))], x)
         return central_minimum(self._costs, x) if self.smooth else self.optimum
 
     @cached_property
@@ -289,6 +317,7 @@ class Team:
     def _check_covered(self) -> None:
         """Refuse a component that no cost speaks of. Any other singularity depends on x."""
         covered = np.any([cost.constrains for cost in self._costs], axis=0)
+        covered |= abs(self.region.equalities[0]).sum(axis=0) > _ROUNDING
         if not covered.all():
             entry = int(covered.argmin())
             label = self.unknowns.label(entry) if self.unknowns else f"x[{entry}]"
@@ -296,7 +325,7 @@ class Team:
 
     def _check_definite(self) -> None:
         mean = self.mean_curvature
-        if definite.whiten(mean)[1]:
+        if definite.whiten(mean)[1] or definite.whiten(mean := self.region.mended(mean))[1]:
             return
         diagonal = mean.diagonal()
         if diagonal.max() <= definite.SMALLEST_DIAGONAL:

@@ -13,6 +13,7 @@ def solve(
     graph: object,
     *,
     x0: ArrayLike | None = None,
+    constraints: object = None,
     trace: bool = False,
     **settings: float | str,
 ) -> Result:
@@ -23,6 +24,8 @@ def solve(
         b: Numbers (N,) or vectors (N, d).
         graph: A networkx graph, pairs of indices, or one of ring, path, star and complete.
         x0: The starts, shaped like `b`, or one start for all. Zero by default.
+        constraints: Those that every robot holds, a mapping from a robot's index to its own, or a
+            list with both. scipy's `Bounds` and `LinearConstraint` will do.
         trace: Keep every round in the result's `trace`.
         settings: Those of a team file, such as `rule` and `tolerance`.
 
@@ -30,7 +33,8 @@ def solve(
         InputError: If the input cannot be used. A run that does not converge raises nothing, so
             look at the result's `converged`.
     """
-    return solve_team(Team.from_arrays(h, b, graph, x0=x0), trace=trace, **settings)
+    team = Team.from_arrays(h, b, graph, x0=x0, constraints=constraints)
+    return solve_team(team, trace=trace, **settings)
 
 
 def solve_team(team: Team, *, trace: bool = False, **settings: float | str) -> Result:

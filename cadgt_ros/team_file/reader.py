@@ -21,7 +21,9 @@ from cadgt_ros.problem.limits import MAX_CURVATURE_ENTRIES, MAX_DIMENSION, MAX_R
 from cadgt_ros.problem.names import check_name
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import quoted, suggestion
+from cadgt_ros.team_file.constraint_entries import read_constraints
 from cadgt_ros.team_file.terms import WrittenTerm, build_terms, read_terms
 from cadgt_ros.team_file.text import read_text
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, parse, text_of
@@ -36,8 +38,8 @@ from cadgt_ros.team_file.yaml_values import (
     read_word,
 )
 
-_TEAM_KEYS = ("robots", "topology", "settings")
-_ROBOT_KEYS = ("h", "b", "c", "terms", "x0", "neighbors")
+_TEAM_KEYS = ("robots", "topology", "settings", "constraints")
+_ROBOT_KEYS = ("h", "b", "c", "terms", "x0", "neighbors", "constraints")
 
 
 class _Robot(NamedTuple):
@@ -48,6 +50,8 @@ class _Robot(NamedTuple):
     start: Floats | None
     neighbors: list[tuple[int, str]]
     """The line and the name of each."""
+    constraints: Node | None
+    """They are read once the size of x is known."""
 
     @property
     def dimension(self) -> int:
@@ -82,6 +86,7 @@ def _read_team(root: Node) -> Team:
         x0=[np.zeros(dimension) if robot.start is None else robot.start for robot in robots],
         names=[robot.name for robot in robots],
         settings=settings,
+        constraints=_read_constraints(entries.get("constraints"), robots, dimension, None),
     )
     _ = team.hops  # A graph that is too wide is refused now, while the file can be named.
     return team
@@ -148,7 +153,7 @@ def _read_robot(name: str, line: int, node: Node) -> _Robot:
             checked_dimension(len(start))
     terms = read_terms(values["terms"]) if "terms" in values else []
     neighbors = _read_neighbors(values["neighbors"]) if "neighbors" in values else []
-    return _Robot(name, line, quadratic, terms, start, neighbors)
+    return _Robot(name, line, quadratic, terms, start, neighbors, values.get("constraints"))
 
 
 def _dimension(robots: list[_Robot]) -> int:
@@ -180,6 +185,17 @@ def _build_costs(robots: list[_Robot], dimension: int) -> Iterator[Objective]:
                 raise InputError(f"the terms pass the limit of {MAX_CURVATURE_ENTRIES:,} numbers")
         quadratic = robot.quadratic or Cost(0.0, np.zeros(dimension))
         yield Pieces(quadratic, tuple(terms)).total()
+
+
+def _read_constraints(
+    shared: tuple[int, Node] | None, robots: list[_Robot], dimension: int, unknowns: Unknowns | None
+) -> list[object]:
+    own = {}
+    for robot in robots:
+        if robot.constraints:
+            with about(robot.line, f"robot {robot.name}: "):
+                own[robot.name] = read_constraints(robot.constraints, dimension, unknowns)
+    return [*(read_constraints(shared[1], dimension, unknowns) if shared else ()), own]
 
 
 def _read_neighbors(node: Node) -> list[tuple[int, str]]:

@@ -117,7 +117,7 @@ def read_vector(key: str, node: Node) -> float | list[float]:
     """Return a number or a list of numbers."""
     if not isinstance(node, SequenceNode):
         return read_number(key, node)
-    _refuse_commas_in_list(key, node.value)
+    refuse_commas_in_list(key, node.value)
     return [read_number(key, item) for item in node.value]
 
 
@@ -166,7 +166,7 @@ def _refuse_comma(node: Node, subject: str, text: str) -> None:
         )
 
 
-def _refuse_commas_in_list(key: str, items: list[Node]) -> None:
+def refuse_commas_in_list(key: str, items: list[Node]) -> None:
     """Refuse [1,5, 2,5] and [1,05], which YAML splits. [1,5] and [1,5,2,5] are plain lists."""
     groups: list[list[Node]] = []
     for item in items:

@@ -1,8 +1,9 @@
 """Checks the constraints of robots, in any of the forms that a user may give them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.constraints.shapes import Box, Constraint, Linear
@@ -41,7 +42,7 @@ def dealt(given: object, names: Sequence[str], dimension: int) -> dict[str, Hold
     shared = checked_holding([each for each in listed if not isinstance(each, Mapping)], dimension)
     holdings = dict.fromkeys(names, shared)
     for key, own in (item for each in listed if isinstance(each, Mapping) for item in each.items()):
-        name = names[key] if isinstance(key, Integral) and 0 <= int(key) < len(names) else key
+        name = names[key] if isinstance(key, int | np.integer) and 0 <= key < len(names) else key
         if name not in holdings:
             hint = suggestion(str(key), names)
             raise InputError(f"constraints: there is no robot {quoted(key)}{hint}")

@@ -28,7 +28,7 @@ def minimum_within(region: Region, costs: Sequence[Objective], start: Floats) ->
             if not projection.valid:
                 break
             step = projection.point - x
-            size = np.linalg.norm(step)
+            size = float(np.linalg.norm(step))
             if last / 2 <= size <= _SETTLED * (1.0 + np.linalg.norm(x)) or not size:
                 return projection.point
             most = sum(e.value + 4.0 * e.value_error for e in expansions)
