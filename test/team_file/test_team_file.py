@@ -313,7 +313,16 @@ def test_a_damaged_file_loads_or_is_refused_in_one_line(load):
 def test_what_a_node_imports_needs_neither_scipy_nor_yaml():
     modules = ", ".join(
         f"cadgt_ros.problem.{name}"
-        for name in ("limits", "names", "cost", "definite", "settings", "graph", "kinds", "smooth")
+        for name in (
+            "limits",
+            "names",
+            "settings",
+            "graphs.graph",
+            "costs.kinds",
+            "costs.smooth",
+            "constraints.holding",
+            "constraints.region",
+        )
     )
     code = f"import sys, {modules}; print(sorted({{'scipy', 'yaml'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

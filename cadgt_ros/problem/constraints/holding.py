@@ -42,7 +42,9 @@ def dealt(given: object, names: Sequence[str], dimension: int) -> dict[str, Hold
     shared = checked_holding([each for each in listed if not isinstance(each, Mapping)], dimension)
     holdings = dict.fromkeys(names, shared)
     for key, own in (item for each in listed if isinstance(each, Mapping) for item in each.items()):
-        name = names[key] if isinstance(key, int | np.integer) and 0 <= key < len(names) else key
+        name = (
+            names[int(key)] if isinstance(key, int | np.integer) and 0 <= key < len(names) else key
+        )
         if name not in holdings:
             hint = suggestion(str(key), names)
             raise InputError(f"constraints: there is no robot {quoted(key)}{hint}")
