@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.fit import PartEstimate
+from cadgt_ros.simulation.region_plot import draw_constraints
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +19,10 @@ _MOST_VALUES = 3
 
 
 def draw_unknowns(
-    figure: "Figure", cell: "SubplotSpec", unknowns: Mapping[str, PartEstimate]
+    figure: "Figure",
+    cell: "SubplotSpec",
+    unknowns: Mapping[str, PartEstimate],
+    region: Region | None,
 ) -> None:
     """Draw every part with its standard deviation, in a cell of a figure."""
     points = {name: part for name, part in unknowns.items() if len(part.x) in (2, 3)}
@@ -28,6 +33,11 @@ def draw_unknowns(
     axes.set_title("the answer, ± one standard deviation")
     if points:
         _draw_points(axes, points)
+        start = 0
+        for name, part in unknowns.items():
+            if region and name in points:
+                draw_constraints(axes, region, (start, start + 1), part.x[:2])
+            start += len(part.x)
         axes.set_xlabel("\n".join(lines), loc="left")
     else:
         axes.set_axis_off()

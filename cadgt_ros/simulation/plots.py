@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.simulation.plan_view import draw_unknowns
+from cadgt_ros.simulation.region_plot import draw_plane
 from cadgt_ros.simulation.trace import Trace
 
 if TYPE_CHECKING:
@@ -37,14 +38,15 @@ def save_figure(figure: "Figure", path: str | Path) -> None:
 def plot_trace(trace: Trace, path: str | Path) -> None:
     """Draw each robot's error under the error bound, then the three estimates and the stepsize.
 
-    Named unknowns are drawn beside them.
+    Named unknowns, and constraints in the plane, are drawn beside them.
     """
     save_figure(trace_figure(trace), path)
 
 
 def trace_figure(trace: Trace) -> "Figure":
     """Return the figure of `plot_trace`."""
-    widths = (1.0, 1.0, 1.0, 1.0, 2.4) if trace.unknowns else (1.0, 1.0, 1.0, 1.0)
+    planar = trace.region and trace.x.shape[1] == 2 and len(trace.x)
+    widths = (1.0, 1.0, 1.0, 1.0, 2.4) if trace.unknowns or planar else (1.0, 1.0, 1.0, 1.0)
     figure = new_figure(2.75 * sum(widths), 6.5)
     grid = figure.add_gridspec(2, len(widths), height_ratios=(3, 2), width_ratios=widths)
     robots = _rows_by_robot(trace)
@@ -74,7 +76,9 @@ def trace_figure(trace: Trace) -> "Figure":
         axes.set(xscale="log", xlim=(1, max(trace.round.max(initial=0), 10)), xlabel="round")
         axes.set_title(title, fontsize="medium")
     if trace.unknowns:
-        draw_unknowns(figure, grid[:, 4], trace.unknowns)
+        draw_unknowns(figure, grid[:, 4], trace.unknowns, trace.region)
+    elif trace.region and planar:
+        draw_plane(figure.add_subplot(grid[:, 4]), trace.region, trace.x[robots[0]])
     return figure
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.fit import Fit, PartEstimate
 from cadgt_ros.problem.team import Team
 
@@ -34,6 +35,8 @@ class Trace:
     beta: NDArray[np.float64]
     unknowns: Mapping[str, PartEstimate] = field(default_factory=dict)
     """The parts of the last x, if they have names."""
+    region: Region | None = None
+    """The team's constraints."""
 
     def save_csv(self, path: str | Path) -> None:
         """Write the trace as UTF-8 text with a header, and with every digit of every number."""
@@ -94,4 +97,5 @@ class Recorder:
             eta=eta,
             beta=beta,
             unknowns=unknowns,
+            region=self._team.region,
         )

@@ -57,14 +57,15 @@ def constraints_from_text(text: str, dimension: int, unknowns: Unknowns | None) 
 
 def constraints_to_text(constraints: Iterable[Constraint]) -> str:
     """Return text from which `constraints_from_text` gets every digit back."""
+    return json.dumps([as_written(constraint) for constraint in constraints])
 
-    def written(constraint: Constraint) -> dict[str, Any]:
-        entry: dict[str, Any] = {"kind": constraint.kind}
-        for key, array in constraint.fields.items():
-            entry[key] = np.where(np.isinf(array), np.array(None), array).tolist()
-        return entry | ({"components": constraint.components} if constraint.components else {})
 
-    return json.dumps([written(constraint) for constraint in constraints])
+def as_written(constraint: Constraint) -> dict[str, Any]:
+    """Return a constraint's keys and values, with None for an open side."""
+    entry: dict[str, Any] = {"kind": constraint.kind}
+    for key, array in constraint.fields.items():
+        entry[key] = np.where(np.isinf(array), np.array(None), array).tolist()
+    return entry | ({"components": list(constraint.components)} if constraint.components else {})
 
 
 def _read_constraint(node: Node, unknowns: Unknowns | None) -> Constraint:

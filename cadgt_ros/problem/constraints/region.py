@@ -24,10 +24,14 @@ class Held:
     constraint: Constraint
     robots: tuple[str, ...]
 
-    def __str__(self) -> str:
+    @property
+    def whose(self) -> str:
+        """The first few of the robots."""
         more = len(self.robots) - _NAMES_SHOWN
-        names = ", ".join(self.robots[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
-        return f"{self.constraint} of {names}"
+        return ", ".join(self.robots[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+
+    def __str__(self) -> str:
+        return f"{self.constraint} of {self.whose}"
 
 
 @dataclasses.dataclass(frozen=True)

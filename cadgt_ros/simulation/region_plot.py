@@ -1,0 +1,86 @@
+"""Constraints, drawn in the plane of two entries of x."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.constraints.region import Held, Region
+from cadgt_ros.problem.constraints.shapes import Ball
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DRAWN = 200
+_MOST_NAMED = 8
+_CIRCLE = np.exp(1j * np.linspace(0.0, 2.0 * np.pi, 361))
+
+
+def draw_plane(axes: "Axes", region: Region, path: Floats) -> None:
+    """Draw the way that the answer took (rounds, 2) among the constraints."""
+    axes.plot(*path.T, ".-", color="0.4", linewidth=0.8, markersize=3)
+    axes.plot(*path[-1], "k*", markersize=12, label=" the answer")
+    draw_constraints(axes, region, (0, 1), path[-1])
+    axes.set(title="the constraints, and what they rule out", xlabel="x[0]", ylabel="x[1]")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2, fontsize="small")
+
+
+def draw_constraints(axes: "Axes", region: Region, plane: Sequence[int], near: Floats) -> None:
+    """Draw the constraints that speak of those two entries alone, and widen the view to them."""
+    walls = [(held, wall) for held in region.constraints for wall in _walls(held, region, plane)]
+    walls, spot = walls[:_MOST_DRAWN], complex(*near)
+    touches = [_nearest(wall, spot) for _, wall in walls]
+    if not walls:
+        return
+    axes.update_datalim([(point.real, point.imag) for point in touches])
+    axes.margins(0.25)
+    axes.set_aspect("equal", adjustable="datalim")
+    far = 20.0 * (max(*axes.dataLim.size) or 1.0)
+    colors: dict[Held, str] = {}
+    for (held, wall), touch in zip(walls, touches, strict=True):
+        named = held not in colors and len(colors) < _MOST_NAMED
+        color = colors.setdefault(held, f"C{len(colors)}")
+        if isinstance(wall, Ball):
+            edge = complex(*wall.center) + wall.radius * _CIRCLE
+            beyond = (edge + far * _CIRCLE)[::-1]
+        else:
+            edge = touch + far * wall[0] * np.array([-1j, 1j])
+            beyond = edge[::-1] + far * wall[0]
+        _draw_wall(axes, edge, beyond, color, f" {held.constraint.kind} of {held.whose}" * named)
+
+
+def _draw_wall(axes: "Axes", edge: np.ndarray, beyond: np.ndarray, color: str, label: str) -> None:
+    """Add artists, which unlike plots leave the view as it is."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Polygon
+
+    outside = np.append(edge, beyond)
+    corners = np.column_stack([outside.real, outside.imag])
+    axes.add_artist(Polygon(corners, color=color, alpha=0.1, linewidth=0))
+    axes.add_artist(Line2D(edge.real, edge.imag, color=color, linewidth=1.2, label=label))
+
+
+def _walls(held: Held, region: Region, plane: Sequence[int]) -> list[Ball | tuple[complex, float]]:
+    """Return circles, and half-planes as an outward unit normal and a distance from the origin."""
+    constraint, plane = held.constraint, list(plane)
+    if (slabs := constraint.slabs(region.dimension)) is None:
+        assert isinstance(constraint, Ball)
+        entries = constraint.entries(region.dimension).tolist()
+        if sorted(entries) != plane:
+            return []
+        return [Ball(constraint.center[np.argsort(entries)], constraint.radius)]
+    walls: list[Ball | tuple[complex, float]] = []
+    for row, lower, upper in zip(*slabs, strict=True):
+        if (normal := complex(*row[plane])) and not np.delete(row, plane).any():
+            sides = ((normal, upper), (-normal, -lower))
+            walls += [(way / abs(way), end / abs(way)) for way, end in sides if end < np.inf]
+    return walls
+
+
+def _nearest(wall: Ball | tuple[complex, float], spot: complex) -> complex:
+    if isinstance(wall, Ball):
+        center = complex(*wall.center)
+        return complex(center + wall.radius * np.exp(1j * np.angle(spot - center)))
+    normal, distance = wall
+    return spot + (distance - (spot * normal.conjugate()).real) * normal
