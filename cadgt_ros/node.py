@@ -1,6 +1,6 @@
 """For your own programs: a robot's optimiser node, with a cost that is written in Python."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.process import run_nodes
+from cadgt_ros.team_file.named import unknowns_to_text
 
 __all__ = ["OptimizerNode", "run_node"]
 
@@ -41,7 +43,7 @@ def run_node(
     def make_nodes() -> Iterator[Node]:
         if name is not None:
             check_name(str(name).removeprefix("/"))
-        overrides = [_parameter(key, value) for key, value in parameters.items()]
+        overrides = [_parameter(key, value) for key, value in _flat(parameters)]
         node = OptimizerNode(cost, namespace=name, parameter_overrides=overrides)
         yield node  # From here on it is destroyed for us.
         known = [*node.get_parameters_by_prefix(""), "terms"]
@@ -51,6 +53,17 @@ def run_node(
             node.create_subscription(Solution, topics.SOLUTION, on_solution, qos.LATCHED)
 
     return run_nodes(make_nodes)
+
+
+def _flat(parameters: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield the parameters as ROS takes them, which has no mappings."""
+    for key, value in parameters.items():
+        if key == "unknowns" and not isinstance(value, str):
+            yield key, unknowns_to_text(Unknowns(value))
+        elif key == "x0" and isinstance(value, Mapping):
+            yield from ((f"x0.{name}", part) for name, part in value.items())
+        else:
+            yield key, value
 
 
 def _parameter(key: str, value: Any) -> Parameter:

@@ -12,6 +12,7 @@ from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.constraint_entries import constraints_to_text
+from cadgt_ros.team_file.named import unknowns_to_text
 from cadgt_ros.team_file.terms import terms_to_text
 
 ADAPTERS = ("fusion", "rendezvous")
@@ -25,7 +26,9 @@ def node_parameters(team: Team, namespace: str = "") -> dict[str, Parameters]:
         cost, terms, functions = Pieces.of(team.cost(index))
         if functions:
             raise InputError(f"{name}: a SmoothCost cannot be a parameter; use cadgt_ros.node")
-        values = {"h": cost.h.ravel().tolist(), "b": cost.b.tolist(), "c": cost.c}
+        values = cost.parameters()
+        if team.unknowns:
+            values["unknowns"] = unknowns_to_text(team.unknowns)
         if terms:
             values["terms"] = terms_to_text(terms)
         if constraints := team.constraints(index):

@@ -23,8 +23,12 @@ class Notices:
     def add(self, sender: str, reason: str, now: float) -> None:
         """Warn that a sender is ignored, unless that was said lately."""
         name = self._quote.repr(sender)
+        self.remark(name, f"ignoring {name}: {reason}", now)
+
+    def remark(self, name: str, text: str, now: float) -> None:
+        """Give a warning as it stands, unless one under that name was given lately."""
         if name not in self._recent and max(len(self._recent), len(self._unread)) < _MAX_SENDERS:
-            self._unread[name] = f"ignoring {name}: {reason}"
+            self._unread[name] = text
             self._recent[name] = (now, self._unread[name])
 
     def expire(self, now: float) -> None:

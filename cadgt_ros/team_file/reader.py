@@ -6,10 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from yaml import Node, SequenceNode
+from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats, checked_dimension
@@ -24,6 +24,7 @@ from cadgt_ros.problem.team import Team
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.team_file.constraint_entries import read_constraints
+from cadgt_ros.team_file.named import read_parts, read_unknowns
 from cadgt_ros.team_file.terms import WrittenTerm, build_terms, read_terms
 from cadgt_ros.team_file.text import read_text
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, parse, text_of
@@ -38,8 +39,10 @@ from cadgt_ros.team_file.yaml_values import (
     read_word,
 )
 
-_TEAM_KEYS = ("robots", "topology", "settings", "constraints")
+_TEAM_KEYS = ("robots", "topology", "settings", "constraints", "unknowns", "x0")
 _ROBOT_KEYS = ("h", "b", "c", "terms", "x0", "neighbors", "constraints")
+
+_Start: TypeAlias = Floats | dict[str, Floats] | None
 
 
 class _Robot(NamedTuple):
@@ -47,7 +50,7 @@ class _Robot(NamedTuple):
     line: int
     quadratic: Cost | None
     terms: list[WrittenTerm]
-    start: Floats | None
+    start: _Start
     neighbors: list[tuple[int, str]]
     """The line and the name of each."""
     constraints: Node | None
@@ -58,7 +61,7 @@ class _Robot(NamedTuple):
         """The size of x that its b or x0 gives, or 0."""
         if self.quadratic:
             return self.quadratic.dimension
-        return 0 if self.start is None else len(self.start)
+        return len(self.start) if isinstance(self.start, np.ndarray) else 0
 
 
 def load_team(path: str | os.PathLike[str]) -> Team:
@@ -78,15 +81,19 @@ def _read_team(root: Node) -> Team:
     settings = _read_settings(*entries["settings"]) if "settings" in entries else None
     if "robots" not in entries:
         raise InputError("the key robots is missing")
-    robots = _read_robots(*entries["robots"])
-    dimension = _dimension(robots)
+    unknowns = read_unknowns(entries["unknowns"][1]) if "unknowns" in entries else None
+    start = _read_start(entries["x0"][1], unknowns) if "x0" in entries else None
+    robots = _read_robots(*entries["robots"], unknowns, start)
+    dimension = _dimension(robots, unknowns)
+    unset: _Start = {} if unknowns else np.zeros(dimension)
     team = Team.from_costs(
-        list(_build_costs(robots, dimension)),
+        list(_build_costs(robots, dimension, unknowns)),
         _read_links(robots, entries.get("topology")),
-        x0=[np.zeros(dimension) if robot.start is None else robot.start for robot in robots],
+        x0=[unset if robot.start is None else robot.start for robot in robots],
         names=[robot.name for robot in robots],
         settings=settings,
-        constraints=_read_constraints(entries.get("constraints"), robots, dimension, None),
+        constraints=_read_constraints(entries.get("constraints"), robots, dimension, unknowns),
+        unknowns=unknowns,
     )
     _ = team.hops  # A graph that is too wide is refused now, while the file can be named.
     return team
@@ -109,7 +116,7 @@ def _spell_name(key: Node) -> str:
     return text_of(key)
 
 
-def _read_robots(line: int, node: Node) -> list[_Robot]:
+def _read_robots(line: int, node: Node, unknowns: Unknowns | None, start: _Start) -> list[_Robot]:
     entries = read_entries(node, "robot", _spell_name)
     if not entries:
         raise LineError(line, "there are no robots")
@@ -118,7 +125,7 @@ def _read_robots(line: int, node: Node) -> list[_Robot]:
     robots = []
     for name, (robot_line, value) in entries.items():
         with about(robot_line, f"robot {name}: "):
-            robots.append(_read_robot(name, robot_line, value))
+            robots.append(_read_robot(name, robot_line, value, unknowns, start))
             _check_entries(len(entries), robots[-1].dimension)
     return robots
 
@@ -131,9 +138,11 @@ def _check_entries(robots: int, dimension: int) -> None:
         )
 
 
-def _read_robot(name: str, line: int, node: Node) -> _Robot:
+def _read_robot(
+    name: str, line: int, node: Node, unknowns: Unknowns | None, start: _Start
+) -> _Robot:
     values = {key: value for key, (_, value) in read_keys(node, _ROBOT_KEYS).items()}
-    quadratic = start = None
+    quadratic = None
     if "terms" not in values or values.keys() & {"h", "b", "c"}:
         for key in "hb":
             if key not in values:
@@ -144,21 +153,39 @@ def _read_robot(name: str, line: int, node: Node) -> _Robot:
             read_number("c", values["c"]) if "c" in values else 0.0,
         )
     if "x0" in values:
-        start = np.array(read_vector("x0", values["x0"]), dtype=np.float64, ndmin=1)
-        if quadratic and len(start) != quadratic.dimension:
-            raise LineError(
-                values["x0"], f"x0 has size {len(start)}, but b has size {quadratic.dimension}"
-            )
-        with about(values["x0"], "x0: "):
-            checked_dimension(len(start))
+        start = _read_start(values["x0"], unknowns, start)
+    if quadratic and isinstance(start, np.ndarray) and len(start) != quadratic.dimension:
+        cause = f"x0 has size {len(start)}, but b has size {quadratic.dimension}"
+        raise LineError(values.get("x0", line), cause)
     terms = read_terms(values["terms"]) if "terms" in values else []
     neighbors = _read_neighbors(values["neighbors"]) if "neighbors" in values else []
     return _Robot(name, line, quadratic, terms, start, neighbors, values.get("constraints"))
 
 
-def _dimension(robots: list[_Robot]) -> int:
-    """Return the size of x: that of every b and x0, or else the least that suits the terms."""
+def _read_start(node: Node, unknowns: Unknowns | None, shared: _Start = None) -> _Start:
+    """Return an x0 that is whole, or by name. The team's gives the parts that it leaves out."""
+    if isinstance(node, MappingNode):
+        if unknowns and isinstance(shared, np.ndarray):
+            shared = unknowns.split(shared)
+        return (shared if isinstance(shared, dict) else {}) | read_parts("x0", node, unknowns)
+    start = np.array(read_vector("x0", node), dtype=np.float64, ndmin=1)
+    with about(node, "x0: "):
+        checked_dimension(len(start))
+    if unknowns and len(start) != unknowns.dimension:
+        cause = f"x0 has size {len(start)}, but the unknowns add up to {unknowns.dimension}"
+        raise LineError(node, cause)
+    return start
+
+
+def _dimension(robots: list[_Robot], unknowns: Unknowns | None) -> int:
+    """Return the size of x: that of the unknowns, b and x0, or the least that suits the terms."""
     sized = [robot for robot in robots if robot.dimension]
+    if unknowns:
+        for robot in sized:
+            if robot.dimension != (total := unknowns.dimension):
+                cause = f"b has size {robot.dimension}, but the unknowns add up to {total}"
+                raise LineError(robot.line, f"robot {robot.name}: {cause}")
+        return unknowns.dimension
     if not sized:
         least = (term.least_dimension for robot in robots for term in robot.terms)
         return min(max(least, default=1), MAX_DIMENSION)
@@ -174,12 +201,14 @@ def _dimension(robots: list[_Robot]) -> int:
     return usual
 
 
-def _build_costs(robots: list[_Robot], dimension: int) -> Iterator[Objective]:
+def _build_costs(
+    robots: list[_Robot], dimension: int, unknowns: Unknowns | None
+) -> Iterator[Objective]:
     _check_entries(len(robots), dimension)
     numbers = 0
     for robot in robots:
         with about(robot.line, f"robot {robot.name}: "):
-            terms = build_terms(robot.terms, dimension)
+            terms = build_terms(robot.terms, dimension, unknowns)
             numbers += sum(array.size for term in terms for array in term.fields.values())
             if numbers > MAX_CURVATURE_ENTRIES:
                 raise InputError(f"the terms pass the limit of {MAX_CURVATURE_ENTRIES:,} numbers")

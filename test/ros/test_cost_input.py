@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 
+from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Round, Solution, Term
 from cadgt_ros.ros.runtime import qos
 
@@ -41,7 +42,8 @@ class Optimizer:
 
 
 def publisher(bench, kind, profile):
-    return bench.probe.create_publisher(kind, f"/a/cadgt/{kind.__name__.lower()}", profile)
+    topic = kind.__name__.lower().replace("named", "named_")
+    return bench.probe.create_publisher(kind, f"/a/cadgt/{topic}", profile)
 
 
 @pytest.mark.parametrize("kind", [Cost, Measurements])
@@ -108,8 +110,8 @@ def test_terms_join_the_quadratic_and_each_message_counts_once(bench):
     for value in (4.0, 6.0):
         source.publish(reading(value, append=True))
     optimizer.reaches(3.0)
-    source.publish(reading(math.nan))
-    optimizer.says("ignoring 'cadgt/measurements': terms[0]: value")
+    source.publish(Measurements(terms=[Term(kind="linear")]))
+    optimizer.says("ignoring 'cadgt/measurements': terms[0]: a linear term needs rows")
     assert optimizer.node.set_parameters([Parameter("b", value=8.0)])[0].successful
     optimizer.reaches(5.0)
     source.publish(reading(4.0))
@@ -129,3 +131,28 @@ def test_ranges_reach_a_team_as_they_are_measured_and_go_no_further(bench):
         optimizer.reaches(3.0, y)
         sizes.append(max(len(serialize_message(each)) for each in rounds if not each.roll))
     assert sizes[0] == sizes[1]
+
+
+def test_the_good_readings_of_a_message_count_and_the_old_ones_go(bench):
+    optimizer = Optimizer(bench, h=1.0, b=1.0, x0=1.0)
+    source = optimizer.publisher(Measurements)
+    for values, x in (([math.nan, 5.0], 3.0), ([7.0, -0.05], 4.0), ([math.nan, math.inf], 1.0)):
+        ranges = Term(kind=Term.RANGE, at=[0.0], value=values, sigma=[1.0])
+        source.publish(Measurements(terms=[ranges]))
+        optimizer.reaches(x)
+        optimizer.says("1 of 2 range measurements cannot be used: value is nan")
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"unknowns.tag": 2}, "parameter unknowns must be a string"),
+        ({"unknowns": "tag"}, "parameter unknowns: give each name a size"),
+        ({"unknowns": "{tag: 2}"}, "add up to 2 values, but the cost has the size 1"),
+        ({"x0.tag": 1.0}, "the parameter unknowns is not set"),
+        ({"unknowns": "{tag: 1}", "x0.robot": 1.0}, "x0: no unknown is named 'robot'"),
+    ],
+)
+def test_a_mistake_in_the_names_is_refused(bench, values, cause):
+    with pytest.raises(InputError, match=cause):
+        Optimizer(bench, **values)

@@ -9,6 +9,7 @@ from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, ms
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.kinds import KINDS
 from cadgt_ros.problem.costs.losses import LOSSES
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.ros.messages.measurements import measurements_from_message, measurements_to_message
 from cadgt_ros.sensing.supply import FOREVER, WHILE_REPEATED, Measurements
 
@@ -62,3 +63,58 @@ def test_a_bad_term_is_named(changes, cause):
     expected = rf"terms\[1\]: .*{cause}" if cause else "100,001 measurements are over the limit"
     with pytest.raises(InputError, match=expected):
         measurements_from_message(message, 2)
+
+
+def test_terms_that_were_joined_across_components_survive_the_wire():
+    terms = [
+        RangeCost([0, i], 3, 1, components=pair) for i, pair in enumerate([[0, 2], [2, 1]] * 2)
+    ]
+    message = measurements_to_message(Measurements(tuple(sum(terms).parts)), Time())
+    heard = measurements_from_message(message, 3).terms
+    assert len(heard) == 2
+    assert sum(heard).gradient([1, 2, 4]) == pytest.approx(sum(terms).gradient([1, 2, 4]))
+
+
+UNKNOWNS = Unknowns({"a": 3, "b": 3, "clock": 1})
+PLACES = [[1.0, 2, 3], [4, 5, 7]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "given"),
+    [
+        ("range", {"relative_to": ["b", "a"], "offset": ["clock"], "value": [-1.0, 2.0]}),
+        ("range_difference", {"at": PLACES, "reference": PLACES[::-1]}),
+        ("bearing", {"at": PLACES}),
+        ("bearing", {"at": [PLACES[0]]}),
+        ("bearing", {"at": [[1.0, 2], [3, 4]]}),
+        ("elevation", {"at": PLACES}),
+        ("position", {"relative_to": ["b", "a"], "value": PLACES}),
+    ],
+)
+def test_a_named_term_is_the_cost_that_python_builds(kind, given):
+    given = {"of": ["a", "b"], "value": [0.5, 1.0], "sigma": [0.1]} | given
+    flat = {key: np.ravel(each).tolist() for key, each in given.items()}
+    message = msg.NamedMeasurements(terms=[msg.NamedTerm(kind=kind, **flat)])
+    (heard,), x = measurements_from_message(message, 7, UNKNOWNS).terms, np.arange(7.0) ** 2
+    assert (heard.gradient(x) == KINDS[kind](**given, unknowns=UNKNOWNS).gradient(x)).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "given"),
+    [
+        ("range", {"at": [0.0] * 3, "value": [-0.05, 2.0], "sigma": [1.0]}),
+        ("range", {"at": [math.nan] + [0.0] * 5, "value": [1.0, 2.0], "sigma": [1.0]}),
+        ("bearing", {"relative_to": ["b", "a"], "value": [1.0, 2.0], "sigma": [0.0, 1.0]}),
+        ("position", {"value": [2.0] * 6, "covariance": [0.0] * 9 + [*np.eye(3).flat]}),
+    ],
+)
+def test_a_failed_reading_is_left_out_with_a_warning(kind, given):
+    message, said = (
+        msg.NamedMeasurements(terms=[msg.NamedTerm(kind=kind, of=["a", "b"], **given)]),
+        [],
+    )
+    (heard,) = measurements_from_message(message, 7, UNKNOWNS, said.append).terms
+    assert (heard.count, heard.options["of"], heard.fields["value"].max()) == (1, "b", 2.0)
+    assert [text.partition(":")[0] for text in said] == [
+        f"1 of 2 {kind} measurements cannot be used"
+    ]

@@ -10,7 +10,7 @@ from sensor_msgs.msg import Range
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Measurements
-from cadgt_ros.ros.messages.measurements import terms_from_messages
+from cadgt_ros.ros.messages.measurements import Warn, refuse, terms_from_messages
 from cadgt_ros.sensing.covariances import position_information
 from cadgt_ros.sensing.sightings import Sighting
 from cadgt_ros.sensing.transform import IDENTITY, Transform
@@ -27,16 +27,24 @@ TYPES = {
 
 
 def sighting_from_message(
-    message: Any, transform: Transform, time: float, dimension: int, variance: Sequence[float]
+    message: Any,
+    transform: Transform,
+    time: float,
+    dimension: int,
+    variance: Sequence[float],
+    warn: Warn = refuse,
 ) -> Sighting:
     """Return the sighting in a message of one of the `TYPES`, or raise InputError.
 
     `transform` leads from its frame to the shared one, and `variance` stands for one that it lacks.
+    `warn` is told of readings that are left out of it.
     """
     if isinstance(message, Measurements):
         if message.h or message.b or message.append or not message.terms:
             raise InputError("a sighting needs terms, and takes no h, b or append")
-        return Sighting(terms_from_messages(message.terms, dimension), time)
+        if not (terms := terms_from_messages(message.terms, dimension, None, warn)):
+            raise InputError("none of its measurements can be used")
+        return Sighting(terms, time)
     if isinstance(message, Range | Vector3Stamped):
         return _from_the_sensor(message, transform, time, dimension, variance)
     covariance = np.zeros((3, 3))

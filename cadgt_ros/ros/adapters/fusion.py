@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -101,8 +102,9 @@ class FusionNode(Node):
     def _see(self, message: Any, transform: Transform, taken_at: float) -> None:
         if not (dimension := self._fuser.dimension):
             raise InputError("the optimiser has not been heard yet")
+        warn = partial(self._status.refuse, topics.SIGHTING)
         self._fuser.see(
-            sighting_from_message(message, transform, taken_at, dimension, self._variance)
+            sighting_from_message(message, transform, taken_at, dimension, self._variance, warn)
         )
         self._send()
 

@@ -21,7 +21,8 @@ from cadgt_ros.sensing.supply import Measurements, check_count
 Warn: TypeAlias = Callable[[str], None]
 
 
-def _refuse(reason: str) -> NoReturn:
+def refuse(reason: str) -> NoReturn:
+    """Raise InputError, for a caller that takes a message whole or not at all."""
     raise InputError(reason)
 
 
@@ -36,7 +37,7 @@ def measurements_to_message(measurements: Measurements, stamp: Time) -> msg.Meas
 
 
 def measurements_from_message(
-    message: Any, dimension: int, unknowns: Unknowns | None = None, warn: Warn = _refuse
+    message: Any, dimension: int, unknowns: Unknowns | None = None, warn: Warn = refuse
 ) -> Measurements:
     """Return what a Measurements or a NamedMeasurements holds, as `terms_from_messages` does."""
     h, b = (list(getattr(message, key, ())) for key in "hb")
@@ -46,7 +47,7 @@ def measurements_from_message(
 
 
 def terms_from_messages(
-    messages: Sequence[Any], dimension: int, unknowns: Unknowns | None = None, warn: Warn = _refuse
+    messages: Sequence[Any], dimension: int, unknowns: Unknowns | None = None, warn: Warn = refuse
 ) -> tuple[Term, ...]:
     """Return the terms in Term or NamedTerm messages, for an x of some dimension.
 

@@ -16,7 +16,9 @@ from cadgt_ros.problem.costs.objective import Objective, Sum
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import quoted
+from cadgt_ros.ros.optimizer.named_parameters import declare_start, declare_unknowns
 from cadgt_ros.ros.runtime import parameters
 from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.terms import terms_from_text
@@ -37,6 +39,7 @@ class Configuration(NamedTuple):
     neighbors: tuple[str, ...]
     settings: Settings
     solution_rate: float
+    unknowns: Unknowns | None
 
 
 def configure(node: Node, own: Objective | None = None) -> Configuration:
@@ -59,13 +62,23 @@ def changed_cost(cost: Cost, changes: Iterable[Parameter]) -> Cost | None:
         for change in changes
         if change.name in _COST_PARAMETERS
     }
-    current = {"h": cost.h.ravel().tolist(), "b": cost.b.tolist(), "c": [cost.c]}
-    return _cost(**current | given) if given else None
+    if not given:
+        return None
+    current = cost.parameters() | {"c": [cost.c]}
+    if given.keys() & {"h", "b"}:
+        current.pop("unrounded", None)
+    return _cost(**current | given)
 
 
 def _read(node: Node, name: str, own: Objective | None) -> Configuration:
-    x0 = parameters.declare_numbers(node, "x0", (), "The first guess: d values. Zero if unset.")
-    cost = _read_cost(node, own, len(x0))
+    unknowns = Unknowns.shared([declare_unknowns(node), own.unknowns if own else None])
+    x0 = declare_start(node, unknowns)
+    cost = _read_cost(node, own, unknowns.dimension if unknowns else len(x0), unknowns)
+    if unknowns and cost.dimension != unknowns.dimension:
+        raise InputError(
+            f"the unknowns add up to {unknowns.dimension} values, "
+            f"but the cost has the size {cost.dimension}"
+        )
     if x0 and (len(x0) != cost.dimension or not all(abs(v) <= MAX_MAGNITUDE for v in x0)):
         raise InputError(f"x0 must be {cost.dimension} finite value(s) like the cost, not {x0}")
     listed = parameters.declare_strings(
@@ -87,28 +100,30 @@ def _read(node: Node, name: str, own: Objective | None) -> Configuration:
     )
     if not 0.0 <= rate < math.inf:
         raise InputError(f"solution_rate must be 0 or positive, not {rate}")
-    parameters.check_given(node, "terms")
+    parameters.check_given(node, "terms", "unrounded")
     start = np.array(x0) if x0 else np.zeros(cost.dimension)
-    return Configuration(name, cost, start, neighbors, settings, rate)
+    return Configuration(name, cost, start, neighbors, settings, rate, unknowns)
 
 
-def _read_cost(node: Node, own: Objective | None, dimension: int) -> Objective:
+def _read_cost(
+    node: Node, own: Objective | None, dimension: int, unknowns: Unknowns | None
+) -> Objective:
     """Return the sum of the parameters' quadratic, their terms, and a cost given in Python."""
     # Declaring it would publish the raw measurements on /parameter_events.
     text = parameters.undeclared_text(node, "terms")
-    unset = () if own or text else None
+    unset = () if own or text or unknowns else None
     h, b, c = (
         parameters.declare_numbers(node, key, default or unset, description, read_only=False)
         for key, (default, description) in _COST_PARAMETERS.items()
     )
     costs: list[Objective] = [own] if own else []
-    if h or b or not (own or text):
-        costs.append(_cost(h, b, c))
-    costs += terms_from_text(text, costs[0].dimension if costs else dimension)
+    if h or b or unset is None:
+        costs.append(_cost(h, b, c, parameters.undeclared_text(node, "unrounded")))
+    costs += terms_from_text(text, costs[0].dimension if costs else dimension, unknowns)
     return Pieces.of(Sum(costs or [_cost([0.0], [0.0] * dimension, c)])).total()
 
 
-def _cost(h: list[float], b: list[float], c: list[float]) -> Cost:
+def _cost(h: list[float], b: list[float], c: list[float], unrounded: str = "") -> Cost:
     if len(c) != 1:
         raise InputError(f"c must be one number, not {c}")
-    return Cost.from_flat(h, b, c[0])
+    return Cost.from_parameters(h, b, c[0], unrounded)

@@ -4,6 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
@@ -15,6 +16,7 @@ import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import cost_from_message, nanoseconds
 from cadgt_ros.ros.messages.measurements import measurements_from_message
@@ -25,23 +27,36 @@ from cadgt_ros.sensing.supply import Supply
 
 _PERIOD = 0.2
 _BOTH_WITHIN = 1.0  # Two subscriptions get their copies of a message within so many seconds.
+_MEASUREMENTS = {
+    msg.Measurements: topics.MEASUREMENTS,
+}
 
 
 class CostInput:
     """Takes costs and measurements from topics and parameters, and hands them to `set_cost`."""
 
     def __init__(
-        self, node: Node, robot: Robot, set_cost: Callable[[Objective, int], None]
+        self,
+        node: Node,
+        robot: Robot,
+        set_cost: Callable[[Objective, int], None],
+        unknowns: Unknowns | None,
     ) -> None:
         self._node = node
         self._robot = robot
         self._set_cost = set_cost
         self._timeout = float(node.get_parameter("timeout").value)
         self._supply = Supply(Pieces.of(robot.cost))
-        self._repeatable: msg.Measurements | None = None
+        self._unknowns, self._doubts = unknowns, robot.cost.doubts
+        self._repeatable: Any = None
+        self._faults: dict[str, str] = {}
+        """By topic, what was wrong with the last measurements. It is said until the next ones."""
         self._inputs = [
             _Input(node, msg.Cost, topics.COST, self._on_cost, self._refuse),
-            _Input(node, msg.Measurements, topics.MEASUREMENTS, self._on_terms, self._refuse),
+            *(
+                _Input(node, kind, topic, partial(self._on_terms, topic), self._refuse_terms)
+                for kind, topic in _MEASUREMENTS.items()
+            ),
         ]
         node.add_on_set_parameters_callback(self._check_parameters)
         node.add_post_set_parameters_callback(self._on_parameters)
@@ -50,31 +65,49 @@ class CostInput:
     def _tick(self) -> None:
         if time.monotonic() >= self._supply.expires_at:
             self._take(self._supply.expired(), 0)
+            self._faults = {}
             self._refuse(topics.MEASUREMENTS, "the last ones expired, as their source fell silent")
+        self._warn()
         for each in self._inputs:
             each.look_for_latches()
 
+    def _warn(self) -> None:
+        for topic, fault in self._faults.items():
+            self._robot.notices.remark(f"what came on {topic}", fault, time.monotonic())
+        if self._doubts:
+            self._robot.notices.remark("doubts", self._doubts[0], time.monotonic())
+
     def _take(self, supply: Supply, stamp: int) -> None:
-        self._set_cost(supply.pieces.total(), stamp)
-        self._supply, self._repeatable = supply, None
+        cost = supply.pieces.total()
+        self._set_cost(cost, stamp)
+        self._supply, self._repeatable, self._doubts = supply, None, cost.doubts
 
     def _refuse(self, topic: str, reason: str) -> None:
         self._robot.notices.add(topic, reason, time.monotonic())
+
+    def _refuse_terms(self, topic: str, reason: str) -> None:
+        self._repeatable = None
+        self._faults[topic] = f"ignoring {topic!r}: {reason}"
+        self._warn()
 
     def _on_cost(self, message: msg.Cost) -> None:
         if message.c != msg.Measurements.COPY:
             supply = self._supply.with_quadratic(cost_from_message(message))
             self._take(supply, nanoseconds(message.stamp))
 
-    def _on_terms(self, message: msg.Measurements) -> None:
+    def _on_terms(self, topic: str, message: Any) -> None:
         now = time.monotonic()
         if message == self._repeatable:
             self._supply = self._supply.renewed(message.lifetime, now, self._timeout)
             return
-        new = measurements_from_message(message, self._robot.cost.dimension)
+        left_out: list[str] = []
+        dimension = self._robot.cost.dimension
+        new = measurements_from_message(message, dimension, self._unknowns, left_out.append)
         supply = self._supply.with_measurements(new, now, self._timeout)
         self._take(supply, nanoseconds(message.stamp))
         self._repeatable = message
+        self._faults = {topic: f"on {topic!r}, {left_out[0]}"} if left_out else {}
+        self._warn()
 
     def _changed(self, changes: list[Parameter]) -> Supply | None:
         quadratic = changed_cost(self._supply.pieces.quadratic, changes)

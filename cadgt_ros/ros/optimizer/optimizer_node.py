@@ -44,7 +44,7 @@ class OptimizerNode(Node):
         )
         self._reporter = Reporter(self, self._robot, configuration.solution_rate)
         self._transport = RoundTransport(self, self._robot, self._after_event)
-        self._costs = CostInput(self, self._robot, self._set_cost)
+        self._costs = CostInput(self, self._robot, self._set_cost, configuration.unknowns)
         self._timer = DeadlineTimer(self, self._tick)
         steady_timer(self, _MAINTENANCE_PERIOD, self._maintain)
 
