@@ -1,5 +1,6 @@
-# What a robot tells its neighbours, once a round, on `cadgt/round`.
-# The last round is repeated as a heartbeat. d is the dimension and m is `hops`.
+# What a robot tells its neighbours, once a round. d is the dimension and m is `hops`.
+# A round that fits a frame goes on `cadgt/round`, and is repeated there as a heartbeat.
+# A larger one goes once on `cadgt/large_round`. Its heartbeats have epoch 0, and no array but x.
 
 string sender         # The robot's namespace, without the leading slash.
 uint64 boot           # Tells this run from the robot's earlier runs, and from a namesake.

@@ -13,6 +13,7 @@ from cadgt_ros.msg import Solution
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.messages.conversions import report_from_message
 from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.dds import shipped_profile
 from cadgt_ros.ros.runtime.process import fastest_executor, init_ros, spin_for
 from cadgt_ros.ros.runtime.start import starting
 
@@ -31,7 +32,7 @@ class TeamMonitor(ExitStack):
         self.on_solution: Callable[[str, Solution], None] | None = None
         self._heard: dict[str, tuple[float, Report]] = {}
         context = Context()
-        with starting():
+        with starting(), shipped_profile():
             init_ros([], context)
             self._executor = fastest_executor(context)
             self.node = rclpy.create_node(

@@ -11,6 +11,8 @@ import sys
 import time
 from contextlib import ExitStack
 
+import checkouts
+import loss_dds
 import pytest
 from lan import Lan, NoNamespacesError
 
@@ -66,6 +68,13 @@ def test_a_fleet_converges_under_packet_loss_and_through_a_partition(hosts, ros_
         hosts.lose(20)
         wait_for(hosts, optimum_of(everyone), "converged")
         assert children.failure() is None
+
+
+def test_rounds_of_many_frames_get_through_when_a_tenth_of_the_frames_is_lost(hosts, ros_domain):
+    team = loss_dds.ring(3, dimension=64)
+    outcome = loss_dds.trial(hosts, team, [checkouts.THIS], percent=10, solves=3)
+    assert (len(outcome.seconds), outcome.splits, outcome.fragments) == (3, 0, 0)
+    assert hosts.count("dropped") > 100
 
 
 def test_static_peers_find_each_other_without_multicast(hosts, ros_domain):

@@ -1,7 +1,9 @@
 """Carries one robot's packets over ROS topics."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -14,14 +16,23 @@ from cadgt_ros.protocol.packet import Packet
 from cadgt_ros.protocol.peers import MAX_JOINED
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import packet_to_message
+from cadgt_ros.ros.optimizer.outlet import Outlet
 from cadgt_ros.ros.optimizer.wire import Wire
 from cadgt_ros.ros.runtime import qos, topics
 
 _JOIN_TIMEOUT = 3.0  # A robot that wants to join asks again every second, until it is heard.
+_KEPT = 4  # A neighbour's last two large rounds, and room for those of a namesake.
+
+
+class _Subscriptions(NamedTuple):
+    """To one neighbour's two topics of rounds."""
+
+    small: Subscription
+    large: Subscription
 
 
 class RoundTransport:
-    """Publishes on the robot's own `cadgt/round`, and subscribes to its neighbours' alone.
+    """Publishes on the robot's own topics, and subscribes to its neighbours' alone.
 
     A link named by either end is a link. If a neighbour that we hear does not hear us, it may not
     know of us, so we introduce ourselves on its `cadgt/join` and it subscribes. That is all that
@@ -32,9 +43,9 @@ class RoundTransport:
         self._node = node
         self._robot = robot
         self._after_packet = after_packet
-        self._wire = Wire()
-        self._publisher = node.create_publisher(Round, topics.ROUND, qos.ROUNDS)
-        self._subscriptions: dict[str, Subscription] = {}
+        self.send = Outlet(node, self._has_released_neighbor).send
+        """Publishes packets to all the neighbours."""
+        self._subscriptions: dict[str, _Subscriptions] = {}
         self._join_publishers: dict[str, Publisher] = {}
         self._one_way: set[str] = set()
         self._asked_at: dict[str, float] = {}
@@ -42,11 +53,6 @@ class RoundTransport:
         for name in robot.peers.configured:
             self._subscribe(name)
         node.create_subscription(Round, topics.JOIN, self._on_join, qos.RELIABLE, raw=True)
-
-    def send(self, packets: Iterable[Packet]) -> None:
-        """Publish packets to all the neighbours."""
-        for packet in packets:
-            self._publisher.publish(self._wire.write(packet))
 
     def maintain(self) -> None:
         """Ask to join where we have gone unheard since the last call, and drop departed robots."""
@@ -66,27 +72,54 @@ class RoundTransport:
                 self._unsubscribe(name)
 
     def _subscribe(self, name: str) -> None:
-        robot, wire = self._robot, Wire()
+        robot, wire, peers = self._robot, Wire(), self._robot.peers.by_name
+        kept: deque[Packet] = deque(maxlen=_KEPT)
 
         def on_round(data: bytes) -> None:
-            packet, now = self._read(wire, data, name), time.monotonic()
-            if packet and packet.sender == name:
-                answer = robot.receive(packet, now)
-                # Most packets only go to the inbox, which changes no report and no deadline.
-                if answer or packet.roll or not (robot.epoch and robot.epoch.waiting):
-                    self.send(answer)
-                    self._after_packet()
-            elif packet:
-                robot.notices.add(packet.sender, f"it publishes on the topic of {name}", now)
+            if packet := self._read(wire, data, name):
+                self._deliver(packet, name)
+                # A large round is never sent again. So if the robot refused the last ones, or
+                # has since forgotten their sender, it gets them from here.
+                if kept and name in peers and not peers[name].epoch.number:
+                    for earlier in kept:
+                        if earlier.boot == packet.boot:
+                            self._deliver(earlier, name)
 
-        profile = qos.incoming_rounds(robot.cost.dimension)
-        self._subscriptions[name] = self._node.create_subscription(
-            Round, topics.topic_of(name, topics.ROUND), on_round, profile, raw=True
+        def on_large_round(data: bytes) -> None:
+            if packet := self._read(wire, data, name):
+                kept.append(packet)
+                self._deliver(packet, name)
+
+        def listen(topic: str, callback: Callable[[bytes], None], profile: object) -> Subscription:
+            topic = topics.topic_of(name, topic)
+            return self._node.create_subscription(Round, topic, callback, profile, raw=True)
+
+        self._subscriptions[name] = _Subscriptions(
+            listen(topics.ROUND, on_round, qos.incoming_rounds(robot.cost.dimension)),
+            listen(topics.LARGE_ROUND, on_large_round, qos.LARGE_ROUNDS),
         )
 
     def _unsubscribe(self, name: str) -> None:
         del self._asked_at[name]
-        self._node.destroy_subscription(self._subscriptions.pop(name))
+        for subscription in self._subscriptions.pop(name):
+            self._node.destroy_subscription(subscription)
+
+    def _deliver(self, packet: Packet, name: str) -> None:
+        """Give the robot a packet from a topic of this neighbour."""
+        robot, now = self._robot, time.monotonic()
+        if packet.sender != name:
+            robot.notices.add(packet.sender, f"it publishes on the topic of {name}", now)
+            return
+        answer = robot.receive(packet, now)
+        # Most packets only go to the inbox, which changes no report and no deadline.
+        if answer or packet.roll or not (robot.epoch and robot.epoch.waiting):
+            self.send(answer)
+            self._after_packet()
+
+    def _has_released_neighbor(self) -> bool:
+        """Return whether we hear a robot that has no `cadgt/large_round`."""
+        heard = self._subscriptions.keys() & self._robot.peers.by_name
+        return not all(self._subscriptions[name].large.get_publisher_count() for name in heard)
 
     def _read(self, wire: Wire, data: bytes, source: str) -> Packet | None:
         try:

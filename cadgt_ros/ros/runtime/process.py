@@ -22,6 +22,7 @@ from rclpy.timer import Timer
 from rclpy.utilities import remove_ros_args
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.ros.runtime.dds import shipped_profile
 from cadgt_ros.ros.runtime.sim_time import sim_time_on_demand
 from cadgt_ros.ros.runtime.start import STOP_SIGNALS, check_ros, on_stop_signal, refuse, starting
 from cadgt_ros.ros.runtime.topics import qualify
@@ -86,7 +87,7 @@ def run_nodes(make_nodes: Callable[[], Iterable[Node]]) -> int:
     """
     with _stop_request() as stop, ExitStack() as cleanup:
         try:
-            with starting():
+            with starting(), shipped_profile():
                 init_ros(sys.argv)
                 cleanup.callback(rclpy.try_shutdown)
                 executor, nodes = fastest_executor(), []

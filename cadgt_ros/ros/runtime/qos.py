@@ -12,17 +12,18 @@ It is reliable so that it matches any subscriber. With a deeper history, a relia
 DDS to repair every lost sample, which can take longer than the timeout.
 """
 
-_LARGEST_UNFRAGMENTED = 100  # With more unknowns, a round outgrows one datagram of 64 kB.
+_MOST_UNKNOWNS_IN_A_DATAGRAM = 100
 
 
 def incoming_rounds(dimension: int) -> QoSProfile:
-    """Return the profile of the receiving end of rounds.
+    """Return the profile of the receiving end of `cadgt/round`.
 
     It is best effort, because a reliable reader holds a repeat back until DDS has repaired the
-    sample that it replaces. Only rounds that DDS sends in fragments need DDS's repairs. Only a
-    neighbour's last two rounds matter, so a short history spares an overloaded node old repeats.
+    sample that it replaces. Only a neighbour's last two rounds matter, so a short history spares
+    an overloaded node old repeats. But robots of release 0.1 send rounds of any size here, and
+    count on DDS to repair those that outgrow a datagram of 64 kB.
     """
-    if dimension > _LARGEST_UNFRAGMENTED:
+    if dimension > _MOST_UNKNOWNS_IN_A_DATAGRAM:
         return RELIABLE
     return QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -38,3 +39,6 @@ def latched(depth: int = 1) -> QoSProfile:
 
 LATCHED = latched()
 """Solutions."""
+
+LARGE_ROUNDS = latched(2)
+"""Both ends of `cadgt/large_round`. A round goes only once, so it waits for a late neighbour."""

@@ -5,6 +5,7 @@ from cadgt_ros.problem.names import check_name
 NODE_NAME = "cadgt"
 
 ROUND = "cadgt/round"
+LARGE_ROUND = "cadgt/large_round"
 JOIN = "cadgt/join"
 COST = "cadgt/cost"
 MEASUREMENTS = "cadgt/measurements"

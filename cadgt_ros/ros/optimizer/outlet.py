@@ -1,0 +1,95 @@
+"""Publishes one robot's packets, each in the way that suits its size.
+
+- A round that fits a frame goes on `cadgt/round`. It is read best effort, and if it is lost the
+  protocol's repeat replaces it.
+- A larger round would seldom arrive whole. It goes on `cadgt/large_round`, once, and DDS repairs
+  its frames. A repeat of it is cut down to a heartbeat, which says who is there and whom we await.
+- Robots of release 0.1 read only `cadgt/round`. For them a large round goes there too, and is
+  repeated whole within a budget of bytes.
+"""
+
+import time
+from collections.abc import Callable, Iterable
+
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from cadgt_ros.msg import Round
+from cadgt_ros.protocol.packet import Packet
+from cadgt_ros.ros.optimizer.wire import Wire
+from cadgt_ros.ros.runtime import qos, topics
+from cadgt_ros.ros.runtime.dds import profile_advice
+
+LARGEST_SMALL_ROUND = 1100
+"""In bytes. With DDS's headers and the roll of a repeat, that fills a datagram of 1,400."""
+
+_REPEAT_BUDGET = 100e3  # The bytes a second at which one large round may be repeated whole.
+_NO_WAIT = Duration()
+
+
+class Outlet:
+    """The robot's two topics of rounds."""
+
+    def __init__(self, node: Node, has_released_neighbor: Callable[[], bool]) -> None:
+        self._logger = node.get_logger()
+        self._has_released_neighbor = has_released_neighbor
+        self._advice = profile_advice()
+        self._wire = Wire()
+        self._rounds = node.create_publisher(Round, topics.ROUND, qos.ROUNDS)
+        self._large_rounds = node.create_publisher(Round, topics.LARGE_ROUND, qos.LARGE_ROUNDS)
+        self._newest = (0, 0, 0)
+        self._whole_at: dict[tuple[int, int, int], float] = {}
+        """The last two large rounds, and when each may next be repeated whole."""
+
+    def send(self, packets: Iterable[Packet]) -> None:
+        """Publish packets to all the neighbours."""
+        for packet in packets:
+            key = (packet.epoch, packet.hops, packet.round)
+            if key > self._newest:
+                self._newest, data = key, self._wire.write(packet)
+                if len(data) <= LARGEST_SMALL_ROUND:
+                    self._rounds.publish(data)
+                else:
+                    self._send_large(key, data)
+            elif key in self._whole_at:
+                self._repeat_large(key, packet)
+            else:
+                self._rounds.publish(self._wire.write(packet))
+
+    def _send_large(self, key: tuple[int, int, int], data: bytes) -> None:
+        if self._advice:
+            risk = f"a round of {len(data):,} bytes may not get through a link that loses frames"
+            self._logger.warning(f"{risk}: {self._advice}")
+            self._advice = None
+        self._whole_at = dict(list(self._whole_at.items())[-1:])
+        self._whole_at[key] = time.monotonic() + len(data) / _REPEAT_BUDGET
+        self._large_rounds.publish(data)
+        self._prompt_repairs()
+        # A recorder that was written for release 0.1 listens where its robots do.
+        readers = self._rounds.get_subscription_count()
+        if readers > self._large_rounds.get_subscription_count() or self._has_released_neighbor():
+            self._rounds.publish(data)
+
+    def _repeat_large(self, key: tuple[int, int, int], packet: Packet) -> None:
+        now = time.monotonic()
+        if now >= self._whole_at[key] and self._has_released_neighbor():
+            data = self._wire.write(packet)
+            self._whole_at[key] = now + len(data) / _REPEAT_BUDGET
+            self._rounds.publish(data)
+        elif key == self._newest:
+            self._rounds.publish(self._wire.write(_heartbeat(packet)))
+        self._prompt_repairs()
+
+    def _prompt_repairs(self) -> None:
+        """Have Fast DDS 3 ask its readers what they lack now, and not at its next period."""
+        self._large_rounds.wait_for_all_acked(_NO_WAIT)
+
+
+def _heartbeat(repeat: Packet) -> Packet:
+    """Return a repeat without its round's values.
+
+    Every release takes a packet of epoch 0 for its roll alone, if x has the right length.
+    """
+    roll = repeat.roll and repeat.roll._replace(found=(), absent=())
+    header = (repeat.sender, repeat.boot, repeat.rule, repeat.tolerance)
+    return Packet(*header, round=repeat.round, x=repeat.x, roll=roll)

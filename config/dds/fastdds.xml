@@ -1,0 +1,19 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- For Fast DDS 3, as in Kilted, on links that lose frames. docs/deployment.md gives the reasons. -->
+<profiles xmlns="http://www.eprosima.com">
+  <participant profile_name="cadgt_participant" is_default_profile="true">
+    <rtps>
+      <propertiesPolicy>
+        <properties>
+          <property><name>fastdds.max_message_size</name><value>1400</value></property>
+        </properties>
+      </propertiesPolicy>
+    </rtps>
+  </participant>
+  <data_writer profile_name="cadgt_writer" is_default_profile="true">
+    <times>
+      <heartbeat_period><sec>0</sec><nanosec>25000000</nanosec></heartbeat_period>
+    </times>
+    <qos><disable_heartbeat_piggyback>true</disable_heartbeat_piggyback></qos>
+  </data_writer>
+</profiles>

@@ -1,0 +1,99 @@
+"""Which topic a packet of a real node takes, and how often."""
+
+import time
+from collections import Counter
+
+from rclpy.serialization import deserialize_message
+
+from cadgt_ros.msg import Round, Solution
+from cadgt_ros.protocol.packet import Member, Packet, Roll
+from cadgt_ros.ros.optimizer import outlet
+from cadgt_ros.ros.runtime import qos
+
+FRAME = 1400
+
+
+def overhear(bench, name, topics=("round", "large_round")):
+    """Return a list for each topic, which fills with the bytes of its messages."""
+    lists = [[] for _ in topics]
+    for topic, messages in zip(topics, lists, strict=True):
+        bench.probe.create_subscription(
+            Round, f"/{name}/cadgt/{topic}", messages.append, 1000, raw=True
+        )
+    return lists
+
+
+def keys(messages):
+    rounds = (deserialize_message(data, Round) for data in messages)
+    return [(each.epoch, each.hops, each.round) for each in rounds if each.epoch]
+
+
+def converged(bench, names, x):
+    heard = [bench.collect(Solution, f"/{name}/cadgt/solution", qos.LATCHED) for name in names]
+    return lambda: all(s and s[-1].converged and abs(s[-1].x[0] - x) <= 1e-6 for s in heard)
+
+
+def pair(bench, dimension, **settings):
+    return [
+        bench.robot(name, h=1, b=[b] * dimension, neighbors=[other], **settings)
+        for name, other, b in (("a", "b", 1.0), ("b", "a", 3.0))
+    ]
+
+
+def test_a_large_round_goes_once_and_its_heartbeats_fit_a_frame(bench):
+    small, large = overhear(bench, "a")
+    pair(bench, 100, timeout=2)
+    bench.until(converged(bench, "ab", 2))
+    count = len(small)
+    bench.until(lambda: len(small) > count + 2)
+    assert max(map(len, small)) < FRAME < 40_000 < min(map(len, large))
+    assert set(Counter(keys(large)).values()) == {1}
+
+
+def test_rounds_change_their_topic_when_the_diameter_bound_doubles(bench):
+    small, large = overhear(bench, "r0")
+    for index in range(4):
+        neighbors = [f"r{other}" for other in (index - 1, index + 1) if 0 <= other < 4]
+        bench.robot(f"r{index}", h=1, b=[float(index)] * 9, neighbors=neighbors)
+    bench.until(converged(bench, ["r0", "r3"], 1.5))
+    assert {hops for _, hops, _ in keys(small)} == {2}
+    assert {hops for _, hops, number in keys(large) if number} == {4}
+
+
+def test_a_listener_to_the_topic_of_the_release_still_gets_large_rounds(bench):
+    (small,) = overhear(bench, "a", ["round"])
+    pair(bench, 30)
+    bench.until(converged(bench, "ab", 2))
+    assert len(keys(small)) == len(set(keys(small))) > 1
+
+
+def test_a_large_round_that_was_refused_counts_once_its_sender_is_heard(bench):
+    """Here `a` rests with no links. `b` names it, and has heard its last round before joining."""
+    first = bench.robot("a", h=1, b=[1.0] * 30, timeout=1)
+    second = bench.robot("b", h=1, b=[3.0] * 30, neighbors=["a"], timeout=1)
+    bench.until(converged(bench, "ab", 2))
+    assert first._robot.progress[0] == second._robot.progress[0] > 1
+
+
+def test_repeats_for_a_released_neighbour_keep_to_their_budget(bench):
+    sender = outlet.Outlet(bench.probe, has_released_neighbor=lambda: True)
+    heard = bench.collect(Round, "cadgt/round", 1000)
+    bench.until(lambda: bench.probe.count_subscribers("cadgt/round"))
+    first = Packet("a", 1, "sharp", 1e-6, 1, 2, 5, 0, 1, *[[1.0]] * 5, [0.0] * 1250)
+    repeat = first._replace(roll=Roll(1, (Member("b", 1),), (Member("b", 1),)))
+    start = time.monotonic()
+    sender.send([first])
+    bench.until(lambda: len(heard) > 100 and heard[-1].epoch, lambda: sender.send([repeat] * 10))
+    whole = [message for message in heard[1:] if message.epoch]
+    assert 0 < 10_000 * len(whole) <= outlet._REPEAT_BUDGET * (time.monotonic() - start)
+    request = next(message for message in heard if not message.epoch)
+    assert (request.round, request.roll[0].links[0].name, len(request.layers)) == (5, "b", 0)
+
+
+def test_an_unfit_profile_is_warned_of_once_and_only_for_large_rounds(bench, monkeypatch, capfd):
+    monkeypatch.setattr(outlet, "profile_advice", lambda: "add this")
+    bench.robot("small", h=1, b=1)
+    bench.robot("large", h=1, b=[1.0] * 30)
+    bench.until(converged(bench, ["small", "large"], 1))
+    (warning,) = (line for line in capfd.readouterr().err.splitlines() if "add this" in line)
+    assert "[large.cadgt]" in warning
