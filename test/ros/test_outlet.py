@@ -7,8 +7,10 @@ from rclpy.serialization import deserialize_message
 
 from cadgt_ros.msg import Round, Solution
 from cadgt_ros.protocol.packet import Member, Packet, Roll
+from cadgt_ros.ros.messages.conversions import packet_to_message
 from cadgt_ros.ros.optimizer import outlet
 from cadgt_ros.ros.runtime import qos
+from cadgt_ros.ros.runtime.process import spin_for
 
 FRAME = 1400
 
@@ -52,12 +54,12 @@ def test_a_large_round_goes_once_and_its_heartbeats_fit_a_frame(bench):
 
 def test_rounds_change_their_topic_when_the_diameter_bound_doubles(bench):
     small, large = overhear(bench, "r0")
-    for index in range(4):
-        neighbors = [f"r{other}" for other in (index - 1, index + 1) if 0 <= other < 4]
-        bench.robot(f"r{index}", h=1, b=[float(index)] * 9, neighbors=neighbors)
-    bench.until(converged(bench, ["r0", "r3"], 1.5))
-    assert {hops for _, hops, _ in keys(small)} == {2}
-    assert {hops for _, hops, number in keys(large) if number} == {4}
+    for index in range(6):
+        neighbors = [f"r{other}" for other in (index - 1, index + 1) if 0 <= other < 6]
+        bench.robot(f"r{index}", h=1, b=[float(index)] * 8, neighbors=neighbors)
+    bench.until(converged(bench, ["r0", "r5"], 2.5))
+    assert {hops for _, hops, _ in keys(small)} == {2, 4}
+    assert {hops for _, hops, _ in keys(large)} == {8}
 
 
 def test_a_listener_to_the_topic_of_the_release_still_gets_large_rounds(bench):
@@ -68,11 +70,23 @@ def test_a_listener_to_the_topic_of_the_release_still_gets_large_rounds(bench):
 
 
 def test_a_large_round_that_was_refused_counts_once_its_sender_is_heard(bench):
-    """Here `a` rests with no links. `b` names it, and has heard its last round before joining."""
-    first = bench.robot("a", h=1, b=[1.0] * 30, timeout=1)
-    second = bench.robot("b", h=1, b=[3.0] * 30, neighbors=["a"], timeout=1)
-    bench.until(converged(bench, "ab", 2))
-    assert first._robot.progress[0] == second._robot.progress[0] > 1
+    """A stranger rests in epoch 7. Its last round is from before it heard us."""
+    robot = bench.robot("a", h=1, b=[1.0] * 30)._robot
+    bench.until(lambda: robot.epoch and robot.epoch.sent)
+    last = robot.epoch.sent[-1]._replace(sender="b", epoch=7, round=9, roll=None)
+    heartbeat = robot.introduction()._replace(sender="b", roll=Roll(1, (robot.member,)))
+
+    def publish(topic, profile, packet):
+        publisher = bench.probe.create_publisher(Round, topic, profile)
+        bench.until(publisher.get_subscription_count)
+        publisher.publish(packet_to_message(packet))
+        spin_for(bench.executor, 0.1)
+
+    publish("/a/cadgt/join", qos.RELIABLE, heartbeat)
+    publish("/b/cadgt/large_round", qos.LARGE_ROUNDS, last)
+    assert not robot.peers.by_name
+    publish("/b/cadgt/round", qos.ROUNDS, heartbeat)
+    bench.until(lambda: robot.progress[0] >= 7)
 
 
 def test_repeats_for_a_released_neighbour_keep_to_their_budget(bench):
@@ -83,7 +97,7 @@ def test_repeats_for_a_released_neighbour_keep_to_their_budget(bench):
     repeat = first._replace(roll=Roll(1, (Member("b", 1),), (Member("b", 1),)))
     start = time.monotonic()
     sender.send([first])
-    bench.until(lambda: len(heard) > 100 and heard[-1].epoch, lambda: sender.send([repeat] * 10))
+    bench.until(lambda: len(heard) > 100, lambda: sender.send([repeat] * 10))
     whole = [message for message in heard[1:] if message.epoch]
     assert 0 < 10_000 * len(whole) <= outlet._REPEAT_BUDGET * (time.monotonic() - start)
     request = next(message for message in heard if not message.epoch)

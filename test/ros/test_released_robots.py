@@ -104,6 +104,14 @@ def test_the_second_release_solves_and_solves_again_with_today(bench, released, 
         bench.until(solved())
 
 
+def test_rounds_larger_than_a_frame_pass_both_ways_and_no_heartbeat_is_refused(bench, released):
+    old_log = released(SECOND, "old", h=3, b=[8.0] * 20, neighbors="[named]")
+    bench.robot("named", h=1, b=[0.0] * 20)
+    bench.robot("naming", h=4, b=[-2.0] * 20, neighbors=["old", "named"])
+    bench.until(converged(bench, ["old", "named", "naming"], 2))
+    assert "ignoring" not in old_log()
+
+
 def test_with_the_default_mixing_both_warn_and_the_new_one_names_it(bench, released, capfd):
     old_log, new_log = released(FIRST, "old", h=3, b=8, neighbors="[new]"), []
     bench.robot("new", h=1, b=0, neighbors=["old"])

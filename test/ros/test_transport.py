@@ -90,7 +90,7 @@ def test_a_join_that_is_no_round_does_no_harm(bench, data):
     ("dimension", "reliability"),
     [(100, ReliabilityPolicy.BEST_EFFORT), (200, ReliabilityPolicy.RELIABLE)],
 )
-def test_only_a_released_robots_rounds_of_several_datagrams_are_read_reliably(bench, dimension, reliability):
+def test_only_released_rounds_of_many_datagrams_are_read_reliably(bench, dimension, reliability):
     nodes = [
         bench.robot(name, h=1, b=[b] * dimension, neighbors=[other], timeout=60)
         for name, other, b in (("a", "b", 1.0), ("b", "a", 3.0))
