@@ -20,3 +20,4 @@ float64[] target      # The optimiser's answer that it searched from; empty unti
 float64[] proposal    # One point in the stage PROPOSED, and else empty.
 float64[] accepted    # The members' proposals that suit it.
 float64[] refused     # Those that do not.
+float64[] choice      # The first proposal that all accept, once all have judged them all; else empty.

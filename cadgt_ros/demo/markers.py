@@ -12,7 +12,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cadgt_ros.demo.palette import GREY, Color, robot_color
-from cadgt_ros.driving.meeting import Mission
+from cadgt_ros.driving.mission import Mission
 from cadgt_ros.driving.plane import Pose
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.msg import Solution

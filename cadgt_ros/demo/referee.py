@@ -6,7 +6,7 @@ from nav_msgs.msg import Odometry
 
 from cadgt_ros.demo.recording import Belief, Recording
 from cadgt_ros.demo.scenario import Role
-from cadgt_ros.driving.meeting import Mission
+from cadgt_ros.driving.mission import Mission
 from cadgt_ros.driving.plane import Pose
 from cadgt_ros.msg import Solution
 from cadgt_ros.ros.adapters.tracker import Tracker

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.driving.meeting import Activity, Meeting
+from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.mission import Activity
 from cadgt_ros.driving.plane import STOP, Command, Pose
 from cadgt_ros.driving.steering import Drive
 
@@ -31,6 +32,8 @@ class Pilot:
 
     def __init__(self, name: str, meeting: Meeting, drive: Drive) -> None:
         self._name, self.meeting, self._drive = name, meeting, drive
+        self.slot: complex | None = None
+        """The robot's slot, as of the last decision. It is None while it is in doubt."""
         self._covered_since = math.inf
         self._arrived = False
         self._last = STOP
@@ -46,11 +49,13 @@ class Pilot:
             fresh: Those of them whose poses are fresh.
             now: The time.
         """
+        self.slot = None
         if pose is None:
             return Decision(Activity.WAITING, "no fresh odometry")
         meeting = self.meeting
         if doubt := meeting.review(pose, now):
-            return Decision(Activity.WAITING, doubt)
+            return Decision(doubt.activity, doubt.reason)
+        self.slot = meeting.slot
         # A member may be driving. One that has left the team stays where it was last seen.
         if unseen := [n for n in meeting.answer.members if n != self._name and n not in fresh]:
             return Decision(Activity.WAITING, f"no fresh odometry of {', '.join(unseen)}")

@@ -59,3 +59,8 @@ class Fix(NamedTuple):
         """Return whether the pose is young enough, and its source still lives."""
         alive = steady_now - self.heard_at <= _SILENCE * timeout
         return alive and 0.0 <= now - self.taken_at <= timeout
+
+
+def in_words(point: complex) -> str:
+    """Return a point as a status shows it, to the centimetre."""
+    return f"({point.real:.2f}, {point.imag:.2f})".replace("-0.00", "0.00")

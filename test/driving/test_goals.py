@@ -5,19 +5,21 @@ import math
 import pytest
 
 from cadgt_ros.driving.goals import Dispatcher, Progress
-from cadgt_ros.driving.meeting import Activity, Answer, Meeting, Mission
+from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.mission import Activity, Answer, Doubt, Mission
 from cadgt_ros.driving.plane import Pose
 
 START, SLOT = Pose(1j, 2.0), 3 + 4j
 ANSWER = Answer(3 + 3j, 1e-6, 1.0, ("me", "other"), (), anchor=0j)
+ALONE = {"point": 0j, "members": ("me",), "missing": ("other",)}
 
 
 class Run:
-    def __init__(self, **mission):
+    def __init__(self, auto_resume=False, **mission):
         self.goals, self.cancels, self.now = [], 0, 0.0
         self.absent, self.state, self.on_send = None, Progress.LOST, Progress.ACTIVE
         self.meeting = Meeting(Mission(offset=1j, goal_tolerance=0.3, **mission))
-        self.dispatcher = Dispatcher(self.meeting, self)
+        self.dispatcher = Dispatcher(self.meeting, self, auto_resume=auto_resume)
 
     def obstacle(self):
         return self.absent
@@ -30,7 +32,10 @@ class Run:
         self.state = self.on_send
 
     def cancel(self):
-        self.cancels, self.state = self.cancels + 1, Progress.OVERRULED
+        self.cancels, self.state = self.cancels + 1, Progress.LOST
+
+    def reset(self):
+        self.state = Progress.LOST
 
     def wait(self, seconds, pose=START, **changes):
         """Return what the robot says in the end."""
@@ -91,11 +96,12 @@ def test_it_has_arrived_when_it_is_there_and_nav2_has_finished(run):
 
 def test_a_goal_waits_for_a_listener_and_is_repeated_until_it_is_taken():
     run = Run()
-    run.absent, run.on_send = "nobody listens", Progress.PENDING
+    run.absent, run.on_send = Doubt.blocked("nobody listens"), Progress.PENDING
     assert run.wait(9) == "blocked: nobody listens"
     assert not run.goals
     run.absent = None
-    assert "has not taken the goal" in run.wait(5)
+    assert "active" not in run.wait(1)
+    assert "has not taken the goal" in run.wait(4)
     run.state = Progress.ACTIVE
     run.wait(9)
     assert len(run.goals) == 3
@@ -105,14 +111,72 @@ def test_a_goal_that_fails_is_tried_three_times(run):
     run.state = run.on_send = Progress.FAILED
     assert run.wait(60) == "blocked: Nav2 gave up on the goal, in try 3 of 3"
     assert len(run.goals) == 3
+    assert run.dispatcher.resume()
+    run.wait(60)
+    assert len(run.goals) == 6
 
 
-def test_it_does_not_fight_an_operator(run):
+def test_an_operator_wins_until_it_is_told_to_resume(run):
+    assert not run.dispatcher.resume()
     run.state = Progress.OVERRULED
-    assert "cancelled or replaced" in run.wait(60)
-    run.wait(9, error_bound=math.inf)
-    run.wait(9)
+    for changes in ({}, {"error_bound": math.inf}, ALONE, {"point": 9}, {"pose": None}, {}):
+        assert "cancelled or replaced" in run.wait(9, **changes)
     assert (len(run.goals), run.cancels) == (1, 0)
+    assert run.dispatcher.resume()
+    assert run.wait(2).startswith("driving")
+    assert len(run.goals) == 2
+
+
+def test_auto_resume_goes_on_when_the_meeting_point_changes():
+    run = Run(auto_resume=True)
+    run.wait(2)
+    run.state = Progress.OVERRULED
+    run.wait(9, error_bound=math.inf)
+    assert "cancelled or replaced" in run.wait(9)
+    assert run.wait(2, point=9).startswith("driving")
+    assert [goal.position for goal in run.goals] == [SLOT, 9 + 1j]
+
+
+@pytest.mark.parametrize("missing", [("other",), ()])
+def test_a_robot_that_is_left_alone_cancels_at_once_and_never_arrives(run, missing):
+    alone = ALONE | {"missing": missing}
+    assert run.wait(0.1, **alone).startswith("waiting: it is alone")
+    assert run.cancels == 1
+    assert run.wait(60, **alone).startswith("waiting: it is alone")
+    assert len(run.goals) == 1
+
+
+def test_a_robot_that_may_work_alone_stops_where_it_is():
+    run = Run(whole_team="never")
+    run.wait(2)
+    run.wait(0.1, **ALONE)
+    assert run.cancels == 1
+    run.on_send = Progress.SUCCEEDED
+    assert run.wait(2, **ALONE).startswith("arrived")
+
+
+@pytest.fixture
+def parked(run):
+    run.state = Progress.SUCCEEDED
+    assert run.wait(1, pose=Pose(SLOT - 0.25, 0.0)).startswith("arrived")
+    return run
+
+
+def test_it_stays_arrived_after_a_small_correction_and_goes_back_after_a_large_one(parked):
+    assert parked.wait(60, pose=Pose(SLOT - 0.54, 0.0)).startswith("arrived")
+    assert len(parked.goals) == 1
+    assert parked.wait(1, pose=Pose(SLOT - 0.85, 0.0)).startswith("driving")
+    assert len(parked.goals) == 2
+
+
+def test_it_does_not_drive_back_when_a_joystick_takes_it_away(parked):
+    for step in range(20):
+        parked.wait(0.1, pose=Pose(SLOT - 0.25 - 0.1 * step, 0.0))
+    parked.state = Progress.LOST
+    assert "moved from its slot" in parked.wait(60)
+    assert len(parked.goals) == 1
+    parked.dispatcher.resume()
+    assert parked.wait(2).startswith("driving")
 
 
 @pytest.mark.parametrize(("position", "goals"), [(0j, 2), (SLOT, 1)])

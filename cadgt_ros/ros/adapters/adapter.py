@@ -25,11 +25,12 @@ class Status(Diagnostics):
     def __init__(self, node: Node) -> None:
         super().__init__(node, node.get_name(), Notices())
         self._state = self._logged = (True, "starting")
+        self._figures: dict[str, object] = {}
         steady_timer(node, _STATUS_PERIOD, self._report)
 
-    def show(self, text: str, *, healthy: bool) -> None:
-        """Replace what the node is doing."""
-        self._state = (healthy, text)
+    def show(self, text: str, *, healthy: bool, figures: dict[str, object] | None = None) -> None:
+        """Replace what the node is doing. A change in the figures alone is not logged."""
+        self._state, self._figures = (healthy, text), figures or {}
 
     def refuse(self, topic: str, reason: str) -> None:
         """Report a message that was ignored."""
@@ -37,12 +38,14 @@ class Status(Diagnostics):
 
     def _report(self) -> None:
         healthy, text = self._state
+        if self._figures:
+            text += f" [{', '.join(f'{name} {value}' for name, value in self._figures.items())}]"
         if self._state != self._logged:
             self._logged = self._state
             self._node.get_logger().info(text)
         self.log_warnings()
         self._notices.expire(time.monotonic())
-        self.publish(OK if healthy else WARN, text, {})
+        self.publish(OK if healthy else WARN, text, self._figures)
 
 
 class OptimizerLine:

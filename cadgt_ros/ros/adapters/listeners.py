@@ -13,10 +13,15 @@ _ADVICE = {"TwistStamped": "set stamped to true", "Twist": "set stamped to false
 class Listeners:
     """Watches who subscribes to the topic of one publisher."""
 
-    def __init__(self, node: Node, publisher: Publisher) -> None:
-        self._node, self._publisher = node, publisher
+    def __init__(self, node: Node, publisher: Publisher, *, own: int = 0) -> None:
+        """Leave out the subscriptions that the node has itself, of which there are `own`."""
+        self._node, self._publisher, self._own = node, publisher, own
         self._mismatch: str | None = None
         self._searched_at = -math.inf
+
+    def count(self) -> int:
+        """Return how many subscriptions hear the publisher."""
+        return max(int(self._publisher.get_subscription_count()) - self._own, 0)
 
     def complaint(self) -> str | None:
         """Return who wants another type, or else that nobody listens. Return None if all is well.
@@ -25,7 +30,7 @@ class Listeners:
         """
         if time.monotonic() - self._searched_at >= _PERIOD:
             self._searched_at, self._mismatch = time.monotonic(), self._search()
-        if self._mismatch or self._publisher.get_subscription_count():
+        if self._mismatch or self.count():
             return self._mismatch
         return f"nobody listens to {self._publisher.topic_name}"
 

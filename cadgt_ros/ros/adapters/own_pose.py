@@ -1,5 +1,6 @@
 """A robot's own pose in the shared frame, as REP 105 has it."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -11,13 +12,15 @@ from rclpy.time import Time
 
 from cadgt_ros.driving.plane import Fix, Pose
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.frames import Frames
+from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
 from cadgt_ros.ros.adapters.stamps import Stamps
 from cadgt_ros.ros.adapters.tracker import LATEST, pose_from_message, pose_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 
 _HISTORY = 400  # Poses, among which to find the one that a transform speaks of.
 _WORTH_TELLING = 0.005  # The error, in m or rad, at which the others get a new origin.
+_GRACE = 10.0  # Seconds for which a transform may be missing at the start, without a warning.
+_FOOTPRINT = "base_footprint"
 
 
 class OwnPose:
@@ -27,8 +30,14 @@ class OwnPose:
     robot where tf2 has it. The origin is published, so that the others need none of our transforms.
     """
 
-    def __init__(self, node: Node, on_fault: Callable[[str, str], None]) -> None:
-        """Call `on_fault` with a topic and a reason for odometry that is dropped."""
+    def __init__(
+        self, node: Node, on_fault: Callable[[str, str], None], *, localised: bool
+    ) -> None:
+        """Call `on_fault` with a topic and a reason for odometry that is dropped.
+
+        A robot that is `localised` has a localiser, as Nav2 needs. While it has no odometry, its
+        transform alone gives its pose.
+        """
         self.frame = parameters.declare_frame(node)
         self.topic = parameters.declare_odom_topic(node)
         self.stamps = Stamps(node)
@@ -42,6 +51,13 @@ class OwnPose:
             node, "odom_origin", 3, "x, y and yaw of the odometry's frame in the shared frame."
         )
         self._given = Pose(complex(*given[:2]), given[2]) if given else None
+        self._base = parameters.declare(
+            node, "robot_base_frame", topics.BASE_FRAME, "Its frame, while it has no odometry."
+        )
+        self._localised = localised
+        self._quiet_until = math.inf
+        self._placed: Fix | None = None
+        self._placed_stamp = 0
         self._told: Pose | None = None
         self._fix: Fix | None = None
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
@@ -55,6 +71,20 @@ class OwnPose:
         """Return the pose, if it is fresh."""
         if self._fix and self._fix.is_fresh(self.timeout, self.stamps.now(), time.monotonic()):
             return self._fix.pose
+        return self._from_transform() if self._localised and not self._given else None
+
+    def _from_transform(self) -> Pose | None:
+        for frame in (self._base, _FOOTPRINT):
+            try:
+                pose, at, stamp = self._look_up(frame)
+            except InputError:
+                continue
+            # A stamp that stands still is how a dead source shows on a clock that is not ours.
+            now, last = time.monotonic(), self._placed
+            if not last or not stamp or stamp != self._placed_stamp:
+                last = self._placed = Fix(pose, min(at, self.stamps.now()), now)
+                self._placed_stamp = stamp
+            return pose if last.is_fresh(self._transform_timeout, self.stamps.now(), now) else None
         return None
 
     def _see(self, message: Odometry) -> None:
@@ -64,20 +94,24 @@ class OwnPose:
             if message.header.frame_id.removeprefix("/") != self.frame:
                 self._history.append((taken_at, pose))
                 pose = (self._given or self._origin(message, pose)).compose(pose)
+        except TransformUnavailableError as error:
+            self._quiet_until = min(self._quiet_until, time.monotonic() + _GRACE)
+            if time.monotonic() >= self._quiet_until:
+                self._on_fault(self._subscription.topic_name, str(error))
         except InputError as error:
             self._on_fault(self._subscription.topic_name, str(error))
         else:
-            self._fix = Fix(pose, taken_at, time.monotonic())
+            self._fix, self._quiet_until = Fix(pose, taken_at, time.monotonic()), -math.inf
 
     def _origin(self, message: Odometry, latest: Pose) -> Pose:
         # The robot's own frame comes first. Where a filter publishes the transform from odom to
         # it, the wheels' odometry drifts away from the frame that it names.
         try:
-            placed, at = self._look_up(message.child_frame_id)
+            placed, at, _ = self._look_up(message.child_frame_id)
             _, then = min(self._history, key=lambda sample: abs(sample[0] - at))
             origin = placed.compose(then.inverse())
         except InputError:
-            origin, at = self._look_up(message.header.frame_id)
+            origin, at, _ = self._look_up(message.header.frame_id)
         if (age := self.stamps.now() - at) > self._transform_timeout:
             raise InputError(f"its transform to '{self.frame}' is {age:.3g} s old")
         told, pose = self._told and self._told.compose(latest), origin.compose(latest)
@@ -86,15 +120,18 @@ class OwnPose:
             self._origins.publish(pose_to_message(origin))
         return origin
 
-    def _look_up(self, frame: str) -> tuple[Pose, float]:
-        """Return the latest pose of a frame, and the time at which it held."""
+    def _look_up(self, frame: str) -> tuple[Pose, float, int]:
+        """Return the latest pose of a frame, the time at which it held, and its bare stamp."""
         try:
             transform, stamp = self._frames.lookup(frame)
         except InputError as error:
-            raise InputError(f"{error}; without a transform, set odom_origin") from None
+            # An origin in place of the localiser would drift away from where Nav2 has the robot.
+            late = self._localised and isinstance(error, TransformUnavailableError)
+            advice = "is it localised?" if late else "without a transform, set odom_origin"
+            raise type(error)(f"{error}; {advice}") from None
         dated = self.stamps.usable(Time(nanoseconds=stamp).to_msg())
         position = complex(*transform.translation[:2])
-        return Pose(position, transform.yaw), dated * 1e-9 or self.stamps.now()
+        return Pose(position, transform.yaw), dated * 1e-9 or self.stamps.now(), stamp
 
 
 def _difference(one: Pose, other: Pose) -> float:

@@ -1,25 +1,35 @@
 """The rendezvous node: a robot's pose becomes its cost, and the solution its goal or velocity."""
 
+import math
 import time
 from functools import partial
 from typing import Any
 
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 
-from cadgt_ros.driving.goals import GOAL_TOLERANCE, Dispatcher
-from cadgt_ros.driving.meeting import WHOLE_TEAM, Activity, Answer, Meeting, Mission
+from cadgt_ros.driving.formation import Formation
+from cadgt_ros.driving.goals import GOAL_TOLERANCE, RADIUS, Dispatcher
+from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.mission import WHOLE_TEAM, Activity, Answer, Mission
+from cadgt_ros.driving.plane import in_words
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.ros.adapters import adapter
+from cadgt_ros.ros.adapters.ballot_line import BallotLine
+from cadgt_ros.ros.adapters.map_input import MapInput
 from cadgt_ros.ros.adapters.navigation import Nav2
 from cadgt_ros.ros.adapters.own_pose import OwnPose
+from cadgt_ros.ros.adapters.reach_line import ReachLine
 from cadgt_ros.ros.adapters.velocity import Traffic, VelocityDriver
 from cadgt_ros.ros.runtime import parameters, topics
 from cadgt_ros.ros.runtime.process import steady_timer
 
 _PERIOD = 0.05
+_FARTHEST = math.sqrt(MAX_MAGNITUDE)
 
 _DRIVE = {
     "radius": "The radius of a circle round each robot of the team, in m.",
@@ -53,24 +63,35 @@ class RendezvousNode(Node):
             "Send the slot to Nav2 on goal_pose, and leave cmd_vel to it.",
         )
         stamped = parameters.declare(self, "stamped", False, "Publish TwistStamped, not Twist.")
-        drive = Drive(**_declare_positive(self, Drive(), _DRIVE))
-        self._meeting = Meeting(_declare_mission(self, send_goals=send_goals))
+        auto_resume = parameters.declare(
+            self, "auto_resume", False, "Go on after an operator when the meeting point changes."
+        )
+        usual = Drive(radius=RADIUS) if send_goals else Drive()
+        drive = Drive(**_declare_positive(self, usual, _DRIVE))
+        mission = _declare_mission(self, send_goals=send_goals)
+        formation = _declare_formation(self)
         self._status = adapter.Status(self)
-        self._own = own = OwnPose(self, self._status.refuse)
+        refuse = self._status.refuse
+        self._own = own = OwnPose(self, refuse, localised=send_goals)
         parameters.check_given(self)
 
+        self._map = MapInput(self, own.frame, drive.radius, refuse) if send_goals else None
+        self._ballots = BallotLine(self, formation.box, refuse) if formation else None
+        self._meeting = Meeting(mission, formation, self._map.walls if self._map else None)
         self._driver: Dispatcher | VelocityDriver
         if send_goals:
-            self._driver = Dispatcher(self._meeting, Nav2(self, own.frame))
+            self._driver = Dispatcher(self._meeting, Nav2(self, own.frame), auto_resume=auto_resume)
+            self.create_service(Trigger, topics.RESUME, partial(_resume, self._driver))
         else:
             settings = (own.frame, own.topic, self.get_parameter("use_sim_time").value)
             traffic = ({} if shared is None else shared).setdefault(
-                settings, Traffic(self, own, self._status.refuse)
+                settings, Traffic(self, own, refuse)
             )
             self._driver = VelocityDriver(
                 self, self._meeting, traffic, drive=drive, odom_timeout=own.timeout, stamped=stamped
             )
         self._sent_anchor: complex | None = None
+        self._reach = ReachLine(self, refuse)
         self._line = adapter.OptimizerLine(self, self._on_solution)
         steady_timer(self, _PERIOD, self._tick)
 
@@ -85,6 +106,7 @@ class RendezvousNode(Node):
             reason = f"x has {len(solution.x)} values; give the optimiser b: [0.0, 0.0]"
             self._status.refuse(topics.SOLUTION, reason)
             return
+        standing = self._reach.standing
         answer = Answer(
             point=complex(*solution.x),
             error_bound=solution.error_bound,
@@ -92,17 +114,38 @@ class RendezvousNode(Node):
             members=tuple(solution.members),
             missing=tuple(solution.missing),
             anchor=self._sent_anchor if self._line.is_current(solution) else None,
+            constraints=standing.constraints,
+            conflict=standing.conflict if solution.phase == Solution.INFEASIBLE else None,
         )
         self._meeting.hear(answer, time.monotonic())
+        if self._ballots:
+            self._ballots.follow(solution.links, solution.members)
 
     def _tick(self) -> None:
-        activity, reason = self._driver.step(self._own.get(), time.monotonic())
+        if self._map:
+            self._map.look()
+        pose = self._own.get()
+        activity, reason = self._driver.step(pose, time.monotonic())
+        if self._ballots:
+            self._ballots.tell()
+        self._reach.hold(self._meeting.constraint)
         anchor = self._meeting.anchor
         if anchor is not None and anchor != self._sent_anchor:
             self._sent_anchor = anchor
             self._line.set_cost(Cost(self._meeting.mission.weight, [anchor.real, anchor.imag]))
         healthy = activity in {Activity.DRIVING, Activity.ARRIVED}
-        self._status.show(f"{activity.value}: {reason}", healthy=healthy)
+        figures: dict[str, object] = {}
+        if pose and (slot := self._driver.slot) is not None:
+            figures = {"slot": in_words(slot), "distance": f"{abs(slot - pose.position):.2f} m"}
+        self._status.show(f"{activity.value}: {reason}", healthy=healthy, figures=figures)
+
+
+def _resume(
+    dispatcher: Dispatcher, _: Trigger.Request, response: Trigger.Response
+) -> Trigger.Response:
+    response.success = True
+    response.message = "it starts afresh" if dispatcher.resume() else "its goal is under way"
+    return response
 
 
 def _declare_positive(node: Node, defaults: object, descriptions: dict[str, str]) -> dict[str, Any]:
@@ -122,7 +165,28 @@ def _declare_mission(node: Node, *, send_goals: bool) -> Mission:
         choices = ", ".join(WHOLE_TEAM)
         raise InputError(f"parameter whole_team must be one of {choices}, not '{whole_team}'")
     numbers = _declare_positive(node, usual, _MISSION)
-    return Mission(offset=complex(*offset), whole_team=whole_team, **numbers)
+    reach = parameters.declare(
+        node, "max_distance", usual.max_distance, "How far from its start its slot may be, in m."
+    )
+    if not (0.0 < reach <= _FARTHEST or reach == math.inf):
+        raise InputError(f"parameter max_distance must be positive, and in m, not {reach}")
+    return Mission(offset=complex(*offset), max_distance=reach, whole_team=whole_team, **numbers)
+
+
+def _declare_formation(node: Node) -> Formation | None:
+    numbers = parameters.declare_numbers(
+        node, "formation", (), "x and y of every slot's offset, the same on every robot."
+    )
+    if not numbers:
+        return None
+    if len(numbers) % 2 or not all(abs(number) <= _FARTHEST for number in numbers):
+        raise InputError(f"parameter formation must be a finite x and y for each slot: {numbers}")
+    if node.get_parameter("offset").value is not None:
+        raise InputError("give either the parameter formation or offset, not both")
+    slots = list(map(complex, numbers[::2], numbers[1::2]))
+    if twice := [slot for index, slot in enumerate(slots) if slot in slots[:index]]:
+        raise InputError(f"parameter formation has the slot {in_words(twice[0])} twice")
+    return Formation(node.get_namespace().removeprefix("/"), slots)
 
 
 one_of_many = partial(RendezvousNode, {})

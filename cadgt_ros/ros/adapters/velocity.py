@@ -6,7 +6,8 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from cadgt_ros.driving.meeting import Activity, Meeting
+from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.mission import Activity
 from cadgt_ros.driving.pilot import Pilot
 from cadgt_ros.driving.plane import STOP, Command, Fix, Pose
 from cadgt_ros.driving.steering import Drive
@@ -71,6 +72,8 @@ class VelocityDriver:
         kind = TwistStamped if stamped else Twist
         self._publisher = node.create_publisher(kind, topics.COMMAND, qos.RELIABLE)
         self._listeners = Listeners(node, self._publisher)
+        self.slot: complex | None = None
+        """The robot's slot, as of the last step. It is None while it is in doubt."""
 
     def step(self, pose: Pose | None, now: float) -> tuple[Activity, str]:
         """Publish the next command, given a fresh pose. Return what the robot does."""
@@ -78,6 +81,7 @@ class VelocityDriver:
         self._others |= {*answer.members, *answer.missing} - {self._name}
         poses, fresh = self._traffic.look(self._others, self._timeout, now)
         activity, reason, command = self._pilot.decide(pose, poses, fresh, now)
+        self.slot = self._pilot.slot
 
         self._zeros_left = self._zeros_left - 1 if command == STOP else _ZEROS
         if self._zeros_left >= 0:

@@ -12,7 +12,7 @@ PATIENCE = 60.0
 class Graph:
     def __init__(self, bench):
         self.probe = bench.probe
-        self._bench = bench
+        self._bench, self._frozen = bench, []
         self._diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
     def add(self, kind, namespace="", *, file=None, **parameters):
@@ -30,6 +30,15 @@ class Graph:
         self._bench.executor.remove_node(node)
         node.destroy_node()
 
+    def freeze(self, node):
+        """Stop a node as a kill does: it answers no more, and stays in the graph."""
+        self._bench.executor.remove_node(node)
+        self._frozen.append(node)
+
+    def close(self):
+        for node in self._frozen:
+            node.destroy_node()
+
     def listen(self, kind, topic):
         """Return a list that fills with a topic's messages."""
         return self._bench.collect(kind, topic, 100)
@@ -46,6 +55,11 @@ class Graph:
             assert time.monotonic() < deadline, self.statuses()
             self._bench.executor.spin_once(timeout_sec=0.05)
 
+    def pause(self, seconds):
+        """Run for a while, in which something must not happen."""
+        end = time.monotonic() + seconds
+        self.wait(lambda: time.monotonic() > end)
+
     def statuses(self):
         return {s.name: s.message for array in self._diagnostics for s in array.status}
 
@@ -56,4 +70,6 @@ class Graph:
 
 @pytest.fixture
 def graph(bench):
-    return Graph(bench)
+    made = Graph(bench)
+    yield made
+    made.close()

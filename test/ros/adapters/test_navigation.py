@@ -1,93 +1,20 @@
-"""rendezvous with send_goals, and stand-in bases that follow its goals. Nav2 is not run."""
+"""rendezvous with send_goals, and stand-in bases that follow its goals."""
 
-import uuid
+import time
 
 import pytest
-from action_msgs.msg import GoalStatus, GoalStatusArray
-from action_msgs.srv import CancelGoal
-from geometry_msgs.msg import PoseStamped
+from action_msgs.msg import GoalStatus
+from bases import Base, ReportingBase
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import Odometry
-from rclpy import qos
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
-from rclpy.node import Node
 from rclpy.task import Future
+from std_srvs.srv import Trigger
 
-from cadgt_ros.msg import Cost
+from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
-
-
-class Base(Node):
-    """Takes goals as Nav2 does, with the system's default QoS, and says nothing of them."""
-
-    def __init__(self, **options):
-        super().__init__("base", **options)
-        self.position, self.target, self.speed, self.heard = 0j, None, 4.0, []
-        self._odometry = self.create_publisher(Odometry, "odom", 10)
-        self.create_subscription(
-            PoseStamped, "goal_pose", self.hear, qos.qos_profile_system_default
-        )
-        self.create_timer(0.05, self.step)
-
-    def hear(self, goal):
-        assert goal.header.frame_id == "map"
-        self.heard.append(complex(goal.pose.position.x, goal.pose.position.y))
-        self.take(goal)
-
-    def take(self, goal):
-        self.target = self.heard[-1]
-
-    def end(self, status):
-        self.target = None
-
-    def step(self):
-        if self.target is not None:
-            way = self.target - self.position
-            self.position += way * min(1.0, 0.05 * self.speed / (abs(way) or 1.0))
-            if self.speed and abs(self.target - self.position) < 1e-9:
-                self.end(GoalStatus.STATUS_SUCCEEDED)
-        message = Odometry()
-        message.header.frame_id = "map"
-        point = message.pose.pose.position
-        point.x, point.y = self.position.real, self.position.imag
-        self._odometry.publish(message)
-
-
-class ReportingBase(Base):
-    """Also has the status and the cancel service of an action, and takes goals only when active."""
-
-    def __init__(self, **options):
-        super().__init__(**options)
-        self.active, self.goals = True, []
-        self.serve()
-
-    def serve(self):
-        action = "navigate_to_pose/_action"
-        profile = qos.qos_profile_action_status_default
-        self._status = self.create_publisher(GoalStatusArray, f"{action}/status", profile)
-        self.create_service(CancelGoal, f"{action}/cancel_goal", self._cancel)
-
-    def take(self, goal):
-        if self.active:
-            self.end(GoalStatus.STATUS_ABORTED)
-            self.goals.append(GoalStatus(status=GoalStatus.STATUS_EXECUTING))
-            info = self.goals[-1].goal_info
-            info.goal_id.uuid, info.stamp = (
-                list(uuid.uuid4().bytes),
-                self.get_clock().now().to_msg(),
-            )
-            self.target = self.heard[-1]
-            self._status.publish(GoalStatusArray(status_list=self.goals))
-
-    def end(self, status):
-        if self.target is not None:
-            self.goals[-1].status, self.target = status, None
-            self._status.publish(GoalStatusArray(status_list=self.goals))
-
-    def _cancel(self, request, response):
-        if request.goal_info.goal_id == self.goals[-1].goal_info.goal_id:
-            self.end(GoalStatus.STATUS_CANCELED)
-        return response
 
 
 class ActionBase(ReportingBase):
@@ -139,6 +66,7 @@ class ActionBase(ReportingBase):
 def brisk(monkeypatch):
     for name, seconds in (("_SETTLE", 0.2), ("_GRACE", 0.5), ("_REPEAT", 0.5), ("_RETRY", 0.2)):
         monkeypatch.setattr(f"cadgt_ros.driving.goals.{name}", seconds)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter._STATUS_PERIOD", 0.1)
 
 
 def start(graph, **parameters):
@@ -219,20 +147,183 @@ def test_the_goal_is_withdrawn_when_the_optimiser_or_the_node_ends(graph, nav2):
     graph.wait(lambda: nav2.target is None)
 
 
-def test_it_neither_trusts_an_early_success_nor_fights_an_operator(graph, nav2, monkeypatch):
-    _, node = start(graph)
-    graph.wait_for_status("rendezvous: r", "driving")
-    monkeypatch.setattr("cadgt_ros.ros.adapters.navigation._WINDOW", 0)
+def resume(graph):
+    client = graph.probe.create_client(Trigger, "/r/rendezvous/resume")
+    graph.wait(client.service_is_ready)
+    answer = client.call_async(Trigger.Request())
+    graph.wait(answer.done)
+    assert answer.result().success
+
+
+def operators_goal():
     goal = PoseStamped()
     goal.header.frame_id, goal.pose.position.x = "map", 9.0
-    nav2.hear(goal)
-    graph.wait_for_status("rendezvous: r", "somebody cancelled or replaced its goal")
-    graph.remove(node)
+    return goal
 
-    monkeypatch.setattr("cadgt_ros.ros.adapters.navigation._WINDOW", 4)
-    graph.wait(lambda: not graph.probe.count_publishers("/r/goal_pose"))
-    assert nav2.target == 9
+
+OVERRULED = "blocked: somebody cancelled or replaced its goal"
+
+
+def test_a_cancel_outlasts_a_restart_of_nav2_and_a_silent_teammate(graph):
+    nav2 = graph.add(ReportingBase, "r")
+    nav2.speed = 0.0
+    far = graph.add(OptimizerNode, "far", h=1.0, b=[4.0, 3.0], neighbors=["r"], timeout=60.0)
+    graph.add(OptimizerNode, "r", h=0.0, b=[0.0, 0.0], neighbors=["far"], timeout=2.0)
     graph.add(RendezvousNode, "r", send_goals=True)
+    solutions = graph.listen(Solution, "/r/cadgt/solution")
+    graph.wait(lambda: nav2.target)
+    graph.wait_for_status("rendezvous: r", "driving")
+    nav2.end(GoalStatus.STATUS_CANCELED)
+    graph.wait_for_status("rendezvous: r", OVERRULED)
+
+    graph.freeze(nav2)
+    again = graph.add(ReportingBase, "r")
+    again.position = 1j
+    graph.remove(far)
+    graph.wait(lambda: list(solutions[-1].members) == ["r"])
+    graph.pause(0.2)
+    graph.add(OptimizerNode, "far", h=1.0, b=[4.0, 3.0], neighbors=["r"], timeout=60.0)
+    graph.wait_for_status("rendezvous: r", "[slot (2.00, 2.00), distance 2.24 m]")
+    graph.pause(1.0)
+    assert graph.statuses()["rendezvous: r"].startswith(OVERRULED)
+    assert not again.heard
+    resume(graph)
+    graph.wait_for_status("rendezvous: r", "arrived")
+
+
+def test_auto_resume_goes_on_at_a_new_meeting_point(graph):
+    nav2 = graph.add(ReportingBase, "r")
+    nav2.speed = 0.0
+    start(graph, auto_resume=True)
+    graph.wait_for_status("rendezvous: r", "driving")
+    nav2.end(GoalStatus.STATUS_CANCELED)
+    graph.wait_for_status("rendezvous: r", OVERRULED)
+    graph.repeat("/far/cadgt/cost", Cost(h=[1.0], b=[-4.0, 3.0]))
+    graph.wait(lambda: nav2.target == pytest.approx(-2 + 2j, abs=0.01))
+
+
+def test_a_goal_just_after_ours_is_the_operators_and_is_never_cancelled(graph, nav2):
+    _, node = start(graph)
+    graph.wait(lambda: nav2.target)
+    nav2.hear(operators_goal())  # As by the action: `goal_pose` does not show it.
+    graph.wait_for_status("rendezvous: r", OVERRULED)
+    graph.remove(node)
+    graph.wait(lambda: not graph.probe.count_publishers("/r/goal_pose"))
+    graph.pause(0.2)
+    assert nav2.target == 9
+
+    graph.add(RendezvousNode, "r", send_goals=True)  # To start it is an order too.
     graph.wait_for_status("rendezvous: r", "driving")
     nav2.end(GoalStatus.STATUS_SUCCEEDED)
     graph.wait_for_status("rendezvous: r", "blocked: Nav2 has finished, farther from the slot")
+    resume(graph)
+    graph.wait_for_status("rendezvous: r", "driving")
+
+
+def test_an_operator_wins_over_a_base_that_reports_nothing_and_after_the_arrival(graph):
+    base = graph.add(Base, "r")
+    start(graph)
+    goals = graph.probe.create_publisher(PoseStamped, "/r/goal_pose", 10)
+    graph.wait_for_status("rendezvous: r", "arrived")
+    goals.publish(operators_goal())
+    graph.wait_for_status("rendezvous: r", OVERRULED)
+    graph.repeat("/far/cadgt/cost", Cost(h=[1.0], b=[-4.0, 3.0]))
+    graph.wait_for_status("rendezvous: r", "slot (-2.00, 2.00)")
+    graph.pause(0.5)
+    assert base.heard[-1] == 9
+
+
+def test_a_robot_that_loses_its_partner_cancels_and_says_that_it_is_alone(graph):
+    nav2 = graph.add(ReportingBase, "r")
+    nav2.speed = 0.1
+    far = graph.add(OptimizerNode, "far", h=1.0, b=[40.0, 0.0], neighbors=["r"], timeout=60.0)
+    graph.add(OptimizerNode, "r", h=0.0, b=[0.0, 0.0], neighbors=["far"], timeout=2.0)
+    graph.add(RendezvousNode, "r", send_goals=True)
+    graph.wait_for_status("rendezvous: r", "driving")
+    graph.remove(far)
+    graph.wait_for_status("rendezvous: r", "waiting: it is alone: the team lacks far")
+    goals = len(nav2.heard)
+    graph.pause(1.0)
+    assert nav2.goals[-1].status == GoalStatus.STATUS_CANCELED
+    assert len(nav2.heard) == goals
+    assert "alone" in graph.statuses()["rendezvous: r"]
+
+
+def test_a_correction_after_the_arrival_does_not_block_it(graph):
+    nav2 = graph.add(ReportingBase, "r")
+    nav2.speed = 0.0
+    start(graph)
+    graph.wait_for_status("rendezvous: r", "driving")
+    nav2.position = 1.75 + 2j
+    nav2.end(GoalStatus.STATUS_SUCCEEDED)
+    graph.wait_for_status("rendezvous: r", "arrived: at its slot [slot (2.00, 2.00), distance 0.25")
+    nav2.position -= 0.1
+    graph.wait_for_status("rendezvous: r", "arrived: at its slot [slot (2.00, 2.00), distance 0.35")
+    nav2.position, nav2.speed = 1 + 2j, 4.0
+    graph.wait_for_status("rendezvous: r", "arrived: at its slot [slot (2.00, 2.00), distance 0.00")
+
+
+def test_it_says_soon_that_nav2_is_dead_and_gives_no_false_reason_before(graph, nav2, monkeypatch):
+    monkeypatch.setattr("cadgt_ros.driving.goals._REPEAT", 60.0)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.action_watch._PROBE_PERIOD", 0.2)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.action_watch._SILENCE", 1.0)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter._STATUS_PERIOD", 0.02)
+    said = graph.listen(DiagnosticArray, "/diagnostics")
+    late, odometry = [], Odometry()
+    take, nav2.take = nav2.take, late.append
+    odometry.header.frame_id = "map"
+    graph.repeat("/r/odom", odometry)
+    start(graph)
+    graph.wait(lambda: late)
+    graph.pause(0.2)
+    take(late[0])
+    graph.wait_for_status("rendezvous: r", "driving")
+    graph.pause(1.5)
+    assert nav2.target is not None  # The probes cancel nothing.
+    assert not [s for array in said for s in array.status if "until it is active" in s.message]
+    graph.freeze(nav2)
+    graph.wait_for_status("rendezvous: r", "blocked: Nav2 does not answer")
+    assert graph.probe.count_publishers("/r/navigate_to_pose/_action/status") == 1
+
+
+class Loopback(ReportingBase):
+    """Has a localiser, and sends odometry only while it moves."""
+
+    def __init__(self, **options):
+        super().__init__(**options)
+        self._kind = pytest.importorskip("tf2_msgs.msg").TFMessage
+        self._tf, self.localised = self.create_publisher(self._kind, "tf", 100), True
+
+    def report(self):
+        transform = TransformStamped(child_frame_id="base_footprint")
+        transform.header.frame_id, transform.header.stamp = "map", self.get_clock().now().to_msg()
+        shift = transform.transform.translation
+        shift.x, shift.y = self.position.real, self.position.imag
+        if self.localised:
+            self._tf.publish(self._kind(transforms=[transform]))
+        if self.target is not None:
+            super().report()
+
+
+@pytest.mark.parametrize("use_stamps", [True, False])
+def test_the_transform_alone_gives_the_pose_while_it_lasts(graph, use_stamps):
+    pytest.importorskip("tf2_ros")
+    base = graph.add(Loopback, "r")
+    start(graph, transform_timeout=0.3, use_stamps=use_stamps)
+    graph.wait_for_status("rendezvous: r", "arrived")
+    assert base.position == pytest.approx(2 + 2j, abs=0.01)
+    base.localised = False
+    graph.wait_for_status("rendezvous: r", "no fresh odometry or transform")
+
+
+def test_a_transform_may_be_late_and_the_advice_keeps_the_localiser(graph, monkeypatch):
+    pytest.importorskip("tf2_ros")
+    monkeypatch.setattr("cadgt_ros.ros.adapters.own_pose._GRACE", 1.5)
+    odometry = Odometry()
+    odometry.header.frame_id = "odom"
+    graph.repeat("/r/odom", odometry)
+    began = time.monotonic()
+    graph.add(RendezvousNode, "r", send_goals=True)
+    graph.wait_for_status("rendezvous: r", "has that frame; is it localised?")
+    assert time.monotonic() - began >= 1.5
+    assert "odom_origin" not in graph.statuses()["rendezvous: r"]

@@ -1,0 +1,33 @@
+"""Constraints on the meeting point, as tests of points in the plane."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cadgt_ros.problem.constraints.shapes import Ball, Constraint
+
+_ROUNDING = 1e-6  # In m.
+
+
+def disc(center: complex, radius: float) -> Ball:
+    """Return the constraint that a point is within a distance of another."""
+    return Ball([center.real, center.imag], radius)
+
+
+def admitted(
+    constraints: Iterable[Constraint], points: complex | NDArray[np.complex128]
+) -> NDArray[np.bool_]:
+    """Return which points meet all the constraints, up to rounding."""
+    inside = np.ones(np.shape(points), bool)
+    axes = np.real(points), np.imag(points)
+    for constraint in constraints:
+        if isinstance(constraint, Ball):
+            pairs = zip(constraint.entries(2), constraint.center, strict=True)
+            squares = sum((axes[entry] - middle) ** 2 for entry, middle in pairs)
+            inside &= squares <= (constraint.radius + _ROUNDING) ** 2
+        elif slabs := constraint.slabs(2):
+            for row, lower, upper in zip(*slabs, strict=True):
+                values, slack = row[0] * axes[0] + row[1] * axes[1], _ROUNDING * np.hypot(*row)
+                inside &= (lower - slack <= values) & (values <= upper + slack)
+    return inside

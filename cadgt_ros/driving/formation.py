@@ -1,0 +1,57 @@
+"""Deals the slots of a formation to the robots, with no I/O and no clock.
+
+A robot claims the slot of its rank among the team's sorted names, or else the first that is free.
+It keeps that slot whoever comes or goes, unless a member claims the same. The one that has been
+cleared to drive there then wins, and between equals the first by name.
+"""
+
+import struct
+import zlib
+from collections.abc import Sequence
+
+from cadgt_ros.driving.ballots import Ballot, BallotBox
+from cadgt_ros.driving.mission import Answer, Doubt
+
+
+class Formation:
+    """The offsets of all the slots, and which of them one robot has."""
+
+    def __init__(self, name: str, slots: Sequence[complex]) -> None:
+        self.slots = tuple(slots)
+        packed = b"".join(struct.pack("<dd", slot.real + 0.0, slot.imag + 0.0) for slot in slots)
+        self.box = BallotBox(Ballot(name=name, formation=zlib.crc32(packed)))
+
+    @property
+    def offset(self) -> complex | None:
+        """From the meeting point to our slot, if we have one."""
+        index = self.box.own.slot
+        return None if index is None else self.slots[index]
+
+    def claim(self, answer: Answer) -> Doubt | None:
+        """Take a slot, or give way. Return any doubt about the slots."""
+        box, own = self.box, self.box.own
+        if own.name not in answer.members:
+            return None
+        others = [ballot for ballot in box.of(answer.members) if ballot.name != own.name]
+        if strangers := [ballot.name for ballot in others if ballot.formation != own.formation]:
+            return Doubt.blocked(f"its formation is not that of {', '.join(strangers)}")
+
+        former, box.former = box.former, None
+        kept = former and former.held and former.slot in range(len(self.slots))
+        if former and kept and not own.held and former.formation == own.formation:
+            box.cast(slot=former.slot, held=True)
+        own = box.own
+        if own.slot is None or any(b.slot == own.slot and _rank(b) < _rank(own) for b in others):
+            taken = {ballot.slot for ballot in others}
+            free = [index for index in range(len(self.slots)) if index not in taken]
+            rank = sorted({*answer.members, *answer.missing}).index(own.name)
+            box.cast(slot=rank if rank in free else min(free, default=None), held=False)
+        if box.own.slot is None:
+            return Doubt.blocked(f"others have all {len(self.slots)} slots of the formation")
+        if rivals := [ballot.name for ballot in others if ballot.slot == box.own.slot]:
+            return Doubt(f"{', '.join(rivals)} has yet to give up its slot")
+        return None
+
+
+def _rank(ballot: Ballot) -> tuple[bool, str]:
+    return not ballot.held, ballot.name
