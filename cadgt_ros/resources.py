@@ -1,5 +1,7 @@
-"""Where the bundled launch files, examples and executables are."""
+"""Where the bundled launch files, examples and executables are, and the package's version."""
 
+import functools
+import xml.etree.ElementTree as ET
 from pathlib import Path
 
 
@@ -16,6 +18,12 @@ def share_directory() -> Path:
         if (folder / "package.xml").is_file():
             return folder
     raise FileNotFoundError(f"no share/cadgt_ros in any folder above {package}")
+
+
+@functools.cache
+def version() -> str:
+    """Return the version, whose one home is package.xml."""
+    return ET.parse(share_directory() / "package.xml").findtext("version", "")
 
 
 def executable(name: str) -> Path:

@@ -13,7 +13,7 @@ from typing import Any
 from cadgt_ros.bringup.nodes import NodeSpec, command_line, parameter_files, share_processes
 from cadgt_ros.bringup.plan import optimizers
 from cadgt_ros.resources import executable
-from cadgt_ros.ros.runtime.process import PARENT_VARIABLE
+from cadgt_ros.ros.runtime.stopping import PARENT_VARIABLE
 
 _GRACE = 5.0
 

@@ -4,20 +4,14 @@ import argparse
 import importlib
 import signal
 import sys
-import xml.etree.ElementTree as ET
 from collections.abc import Sequence
 from typing import NoReturn
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.resources import share_directory
-from cadgt_ros.ros.runtime.start import (
-    check_ros,
-    exit_on_signal,
-    on_stop_signal,
-    refuse,
-    starting,
-    use_one_blas_thread,
-)
+from cadgt_ros.resources import version
+from cadgt_ros.ros.runtime.failures import check_ros, refuse, starting
+from cadgt_ros.ros.runtime.start import use_one_blas_thread
+from cadgt_ros.ros.runtime.stopping import exit_on_signal, on_stop_signal
 
 _COMMANDS = {
     "run": "start a team as ROS 2 nodes on this machine, and print its answer",
@@ -65,8 +59,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="cadgt", description="A team of robots agrees on the minimum of its summed costs."
     )
-    version = ET.parse(share_directory() / "package.xml").findtext("version")
-    parser.add_argument("--version", action="version", version=f"cadgt {version}")
+    parser.add_argument("--version", action="version", version=f"cadgt {version()}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -13,7 +13,7 @@ from cadgt_ros.bringup.nodes import command_line, parameter_files
 from cadgt_ros.bringup.plan import one_robot, optimizers
 from cadgt_ros.cli import options
 from cadgt_ros.resources import executable
-from cadgt_ros.ros.runtime.start import STOP_SIGNALS
+from cadgt_ros.ros.runtime.stopping import own_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,5 +35,5 @@ def main(arguments: argparse.Namespace) -> NoReturn:
     os.set_inheritable(descriptor, True)
     words = [*command_line(node, [Path(f"/dev/fd/{descriptor}")]), *arguments.ros_args]
     # Checking the team took scipy, which would add a third to the node's memory for good.
-    signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)  # Until the node can handle them.
+    signal.pthread_sigmask(signal.SIG_BLOCK, own_signals())  # Until the node can handle them.
     os.execv(sys.executable, [sys.executable, str(executable("optimizer")), *words])

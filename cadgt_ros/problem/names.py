@@ -22,6 +22,10 @@ def check_name(name: object) -> None:
     """Raise InputError unless ROS can use the name as a namespace, such as r1 or fleet/r1."""
     if not isinstance(name, str):
         raise InputError(f"a robot's name must be text, not {quoted(name)}")
-    for pattern, cause in _FAULTS:
-        if pattern.search(name):
-            raise InputError(f"ROS cannot use the robot name {quoted(name)}: {cause}")
+    if cause := name_fault(name):
+        raise InputError(f"ROS cannot use the robot name {quoted(name)}: {cause}")
+
+
+def name_fault(name: str) -> str | None:
+    """Return why ROS cannot use a relative name in a remapping rule, or None if it can."""
+    return next((cause for pattern, cause in _FAULTS if pattern.search(name)), None)

@@ -5,6 +5,7 @@ from rclpy.node import Node
 
 from cadgt_ros.protocol.notices import Notices
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.resources import version
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.solver.phase import Phase
 
@@ -28,6 +29,7 @@ class Diagnostics:
         """Publish a status, if anyone listens. A recent warning raises its level to WARN."""
         if self._publisher.get_subscription_count():
             robot, warnings = self._node.get_namespace().removeprefix("/"), self._notices.recent
+            values = {**values, "version": version()}
             status = DiagnosticStatus(
                 level=max(level, WARN if warnings else OK),
                 name=f"{self._name}: {robot}",
