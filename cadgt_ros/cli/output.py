@@ -54,7 +54,8 @@ def print_result(
     optimum = reference(team, reports)
     found = not np.isnan(optimum).any()
     errors = {name: distance(r.x, optimum) for name, r in reports.items()}
-    summary, fit = _summary(team, reports, failure), _fit(team, reports)
+    summary = _summary(team.names, reports, failure, local=not team.convex)
+    fit = _fit(team, reports)
     if as_json:
         for name, error in errors.items():
             worst = fit.robots.get(name, Residuals()).worst
@@ -69,7 +70,8 @@ def print_result(
             + [f"{value:.4g}" for value in (r.beta, r.sigma, r.eta)]
             for name, r in reports.items()
         }
-        _print_robots(["x", "error", "error bound", "beta", "sigma", "eta"], rows, team, reports)
+        header = ["x", "error", "error bound", "beta", "sigma", "eta"]
+        _print_robots(header, rows, team.names, reports)
         label = "closed-form optimum"
         if team.smooth:
             label = "scipy's optimum" if team.convex else "scipy's local minimum near the answer"
@@ -80,9 +82,14 @@ def print_result(
     return int(not summary["converged"])
 
 
-def print_status(team: Team, reports: Mapping[str, Report], *, as_json: bool) -> int:
-    """Print how a running team is doing. Its costs may have changed since the team file."""
-    summary = _summary(team, reports, None)
+def print_status(
+    names: Sequence[str], reports: Mapping[str, Report], *, local: bool | None, as_json: bool
+) -> int:
+    """Print how running robots are doing. Only a team file tells `local`; a Solution does not."""
+    teams = {r.members for r in reports.values() if r.phase is Phase.CONVERGED}
+    apart = len(teams) > 1 and sum(map(len, teams)) == len(set().union(*teams))
+    failure = f"these are {len(teams)} separate teams; name the robots of one" if apart else None
+    summary = _summary(names, reports, failure, local=local)
     if as_json:
         print_json(summary)
     else:
@@ -94,7 +101,7 @@ def print_status(team: Team, reports: Mapping[str, Report], *, as_json: bool) ->
             ]
             for name, r in reports.items()
         }
-        _print_robots(header, rows, team, reports)
+        _print_robots(header, rows, names, reports)
         sys.stdout.write(f"{_verdict(summary)}\n")
     return int(not summary["converged"])
 
@@ -115,17 +122,21 @@ def _print_fit(fit: Fit) -> None:
         sys.stdout.write(f"{complaint}\n")
 
 
-def _summary(team: Team, reports: Mapping[str, Report], failure: str | None) -> dict[str, Any]:
-    phase = outcome(team.names, reports)
+def _summary(
+    names: Sequence[str], reports: Mapping[str, Report], failure: str | None, *, local: bool | None
+) -> dict[str, Any]:
+    phase = outcome(names, reports)
     nobody = None if reports else "no robot answers; check ROS_DOMAIN_ID and --namespace"
-    local = not team.convex  # A Solution does not say.
+    reason = meaning(phase, local=bool(local))
+    if local is None and phase is Phase.CONVERGED:
+        reason += ", or of a local minimum if some cost is not convex"
     return {
         "converged": phase is Phase.CONVERGED and not failure,
         "local": local,
-        "reason": failure or nobody or meaning(phase, local=local),
+        "reason": failure or nobody or reason,
         "rounds": max((report.rounds for report in reports.values()), default=0),
-        "missing": [name for name in team.names if name not in reports],
-        "robots": {name: _entry(reports[name]) for name in team.names if name in reports},
+        "missing": [name for name in names if name not in reports],
+        "robots": {name: _entry(reports[name]) for name in names if name in reports},
     }
 
 
@@ -154,10 +165,13 @@ def _verdict(summary: Mapping[str, Any]) -> str:
 
 
 def _print_robots(
-    header: list[str], rows: Mapping[str, list[str]], team: Team, reports: Mapping[str, Report]
+    header: list[str],
+    rows: Mapping[str, list[str]],
+    order: Sequence[str],
+    reports: Mapping[str, Report],
 ) -> None:
     """Print the first few robots, and before the others those that are held up."""
-    names = [name for name in team.names if name in rows]
+    names = [name for name in order if name in rows]
     if len(names) > _MAX_ROWS:
         names.sort(key=lambda name: not reports[name].waiting_for)
     if names:
