@@ -15,6 +15,7 @@ Parameters: TypeAlias = dict[str, Any]
 
 # With discovery kept on one machine, Fast DDS finds 32 processes. Half are left for other nodes.
 MAX_PROCESSES = 16
+_LONGEST_LIST = 1000  # ROS takes a millisecond to read this many, and seconds for 256 × 256.
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,19 @@ def command_line(nodes: Sequence[NodeSpec], files: Sequence[Path]) -> list[str]:
 
 
 def _write(nodes: Mapping[str, Parameters], directory: Path) -> Path | None:
-    sections = {name: {"ros__parameters": values} for name, values in nodes.items() if values}
+    sections = {
+        name: {"ros__parameters": {key: _packed(value) for key, value in values.items()}}
+        for name, values in nodes.items()
+        if values
+    }
     if not sections:
         return None
     with tempfile.NamedTemporaryFile("w", suffix=".yaml", dir=directory, delete=False) as file:
         json.dump(sections, file)  # YAML that ROS can read: no aliases, and every text quoted.
     return Path(file.name)
+
+
+def _packed(value: Any) -> Any:
+    """Return a long list of numbers as one string, which our nodes take for that list."""
+    long = isinstance(value, list) and len(value) > _LONGEST_LIST and isinstance(value[0], float)
+    return json.dumps(value) if long else value

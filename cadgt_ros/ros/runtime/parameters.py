@@ -1,6 +1,7 @@
 """Described ROS parameters that accept `1` for `1.0`, and whose errors name the parameter."""
 
 import itertools
+import json
 import math
 import sys
 from array import array
@@ -145,7 +146,23 @@ def _declare(
     descriptor = ParameterDescriptor(
         description=description, read_only=read_only, dynamic_typing=True
     )
+    if numbers := _packed_numbers(node._parameter_overrides.get(name)):
+        return node.declare_parameter(name, numbers, descriptor, ignore_override=True).value
     return node.declare_parameter(name, default, descriptor).value
+
+
+def _packed_numbers(given: Parameter | None) -> list[float]:
+    """Return the numbers of a list that is given as one string, or else none.
+
+    ROS reads a list in quadratic time, and hears no signal meanwhile: seconds for a matrix.
+    """
+    if given is None or not isinstance(given.value, str):
+        return []
+    try:
+        values = json.loads(given.value, parse_int=float)
+    except (ValueError, RecursionError):
+        return []
+    return values if isinstance(values, list) and {*map(type, values)} == {float} else []
 
 
 def _as_list(value: object) -> list[Any]:
