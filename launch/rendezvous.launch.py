@@ -1,5 +1,6 @@
 """Drive simulated robots into a formation. By default this needs no Gazebo."""
 
+import secrets
 import shutil
 from collections.abc import Iterator, Sequence
 
@@ -13,10 +14,12 @@ from launch.actions import (
     OpaqueFunction,
     Shutdown,
 )
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from cadgt_ros.bringup import actions
 from cadgt_ros.bringup.arguments import given_count, given_namespace
+from cadgt_ros.bringup.lifetime import claim_clock, fail_on_exit, parent_prefix
 from cadgt_ros.bringup.local import keep_discovery_local
 from cadgt_ros.demo import gazebo
 from cadgt_ros.demo.cast import robot_processes, team_node
@@ -61,18 +64,20 @@ def _start(context: LaunchContext) -> Iterator[Action]:
     given = context.launch_configurations
     roles = scatter(given_count(given, "robots"), given_count(given, "seed"))
     namespace = given_namespace(given)
+    yield claim_clock(context)
     if given["local_only"] == "true":
         keep_discovery_local()
         context.environment.setdefault("GZ_IP", "127.0.0.1")
     if given["simulator"] == "gazebo":
         # Gazebo's topics ignore the ROS domain, so two launches would share them.
-        usual = f"cadgt_{context.environment.get('ROS_DOMAIN_ID') or 0}"
+        usual = f"cadgt_{secrets.token_hex(4)}"
         yield LogInfo(msg=f"GZ_PARTITION={context.environment.setdefault('GZ_PARTITION', usual)}")
         yield from _gazebo(roles, namespace, headless=given["headless"] == "true")
     else:
         simulator = team_node("kinematic_simulator", roles, namespace)
-        yield actions.launch_node(simulator, on_exit=Shutdown())
-    yield actions.launch_node(team_node("watchdog", roles, namespace), on_exit=Shutdown())
+        yield actions.launch_node(simulator, on_exit=fail_on_exit("the simulator"))
+    watchdog = team_node("watchdog", roles, namespace)
+    yield actions.launch_node(watchdog, on_exit=fail_on_exit("the watchdog"))
     yield actions.launch_node(team_node("markers", roles, namespace))
     for nodes in robot_processes(roles, namespace):
         yield actions.launch_node(*nodes)
@@ -86,6 +91,7 @@ def _start(context: LaunchContext) -> Iterator[Action]:
             arguments=["-d", str(share_directory() / "config" / "rviz" / "team.rviz")],
             parameters=[{"use_sim_time": True}],
             remappings=[("/cadgt/markers", "cadgt/markers")],
+            prefix=parent_prefix("TERM"),
         )
 
 
@@ -97,8 +103,13 @@ def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterato
         )
     world, bridge = gazebo.write_files(roles, actions.launch_directory())
     # Server and window are two processes with no shell between, so that signals reach them.
-    for words in [["-s", "-r", str(world)]] + ([] if headless else [["-g"]]):
-        yield ExecuteProcess(cmd=["gz", "sim", *words], output="screen", on_exit=Shutdown())
+    # They ignore a closed terminal, and any gentle signal in their first second.
+    options = {"output": "screen", "prefix": parent_prefix("KILL")}
+    yield ExecuteProcess(
+        cmd=["gz", "sim", "-s", "-r", str(world)], on_exit=fail_on_exit("Gazebo"), **options
+    )
+    if not headless:
+        yield ExecuteProcess(cmd=["gz", "sim", "-g"], on_exit=_on_window_exit, **options)
     yield Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
@@ -106,5 +117,12 @@ def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterato
         namespace=namespace,
         parameters=[{"config_file": str(bridge)}],
         output="screen",
-        on_exit=Shutdown(),  # Without it no command gets through, and the robots would drive on.
+        prefix=parent_prefix("TERM"),
+        # Without it no command gets through, and the robots would drive on.
+        on_exit=fail_on_exit("the bridge"),
     )
+
+
+def _on_window_exit(event: ProcessExited, context: LaunchContext) -> list[Action]:
+    """Closing the window is a normal way to end the launch, and its crash is not."""
+    return fail_on_exit("Gazebo's window")(event, context) if event.returncode else [Shutdown()]

@@ -5,6 +5,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from cadgt_ros.bringup.actions import common_arguments, launch_directory, take_arguments
+from cadgt_ros.bringup.lifetime import parent_environment
 from cadgt_ros.bringup.nodes import parameter_files
 from cadgt_ros.bringup.plan import ADAPTERS, robot_nodes
 
@@ -19,6 +20,7 @@ def _nodes(context: LaunchContext) -> list[Node]:
             # The team file's values, then params_file, then the arguments. A later one wins.
             parameters=parameter_files([node], launch_directory()),
             output="screen",
+            additional_env=parent_environment(),  # It ends with the launch.
         )
         for node in robot_nodes(take_arguments(context))
     ]

@@ -10,6 +10,7 @@ from cadgt_ros.bringup.actions import (
     launch_node,
     take_arguments,
 )
+from cadgt_ros.bringup.lifetime import parent_environment
 from cadgt_ros.bringup.nodes import parameter_files
 from cadgt_ros.bringup.plan import team_processes
 
@@ -25,6 +26,7 @@ def _nodes(context: LaunchContext) -> list[Node]:
             namespace=robot.namespace,
             parameters=parameter_files([robot], launch_directory()),
             output="screen",
+            additional_env=parent_environment(),  # It ends with the launch.
         )
         for robot, *others in team_processes(take_arguments(context))
     ]

@@ -1,4 +1,4 @@
-"""What the launch files share. Only this module of the layer needs the launch packages."""
+"""What the launch files share. This needs the launch packages."""
 
 import atexit
 import dataclasses
@@ -12,6 +12,7 @@ from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
 from cadgt_ros.bringup import arguments
+from cadgt_ros.bringup.lifetime import parent_environment
 from cadgt_ros.bringup.nodes import NodeSpec, parameter_files
 from cadgt_ros.problem.settings import Settings
 
@@ -54,6 +55,7 @@ def launch_node(*nodes: NodeSpec, **options: object) -> Node:
         parameters=parameter_files(nodes, launch_directory()),
         remappings=list(node.remappings.items()),
         output="screen",
+        additional_env=parent_environment(),
         **options,
     )
 

@@ -1,5 +1,7 @@
 """The command timeout that a real base has, and that Gazebo's DiffDrive lacks."""
 
+import os
+import sys
 import time
 from functools import partial
 from typing import Any
@@ -64,7 +66,9 @@ class WatchdogNode(Node):
     def _end_if_shared(self, sources: list[str]) -> None:
         for topic in sources:
             if self.count_publishers(topic) > 1:
-                raise SystemExit(
+                sys.stderr.write(
                     f"cadgt: a real robot or another simulation publishes {topic} too, so this "
-                    "one ends; give it a ROS_DOMAIN_ID of its own"
+                    "one ends; give it a ROS_DOMAIN_ID of its own\n"
                 )
+                # The process is our own. An executor would print a traceback for SystemExit.
+                os._exit(1)

@@ -8,8 +8,10 @@ import pytest
 import yaml
 from launch import LaunchContext
 from launch.actions import ExecuteProcess, GroupAction, IncludeLaunchDescription
-from launch_ros.actions import Node, PushRosNamespace
+from launch.events import Shutdown
+from launch_ros.actions import Node, PushRosNamespace, SetRemap
 
+from cadgt_ros.bringup.lifetime import claim_clock
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import share_directory
 
@@ -48,16 +50,24 @@ def evaluate(*before, **arguments):
             rules = {"ns": f"__ns:={entity.expanded_node_namespace}", "name": "__node:=any"}
             context.extend_locals({"ros_specific_arguments": rules})
         entity.prepare(context)
-        processes.setdefault(Path(entity.process_details["cmd"][0]).name, []).append(entity)
+        processes.setdefault(Path(command(entity)[0]).name, []).append(entity)
 
     visit(
         GroupAction([*before, IncludeLaunchDescription(FILE, launch_arguments=arguments.items())])
     )
+    for handler in context._event_handlers:
+        if handler.matches(Shutdown()):
+            handler.handle(Shutdown(), context)
     return processes
 
 
+def command(process):
+    words = process.process_details["cmd"]
+    return words[words.index("--") + 1 :] if words[0] == "setpriv" else words
+
+
 def words(process):
-    return process.process_details["cmd"][1:]
+    return command(process)[1:]
 
 
 def parameters(process):
@@ -106,18 +116,38 @@ def environments(**arguments):
 
 def test_it_keeps_away_from_other_machines_and_other_launches(stand_ins, monkeypatch):
     fleet = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_STATIC_PEERS": "192.0.2.1"}
-    for name, value in (fleet | {"ROS_DOMAIN_ID": "7"}).items():
+    for name, value in fleet.items():
         monkeypatch.setenv(name, value)
     for name in ("GZ_PARTITION", "GZ_IP"):
         monkeypatch.delenv(name, raising=False)
-    before = dict(os.environ)
-    for each in environments():
+    before, launches = dict(os.environ), [environments(), environments()]
+    for each in launches[0]:
         assert [each.get(name) for name in fleet] == ["LOCALHOST", None]
-        assert (each["GZ_PARTITION"], each["GZ_IP"]) == ("cadgt_7", "127.0.0.1")
+        assert each["GZ_IP"] == "127.0.0.1"
+    (first,), (second,) = ({each["GZ_PARTITION"] for each in launch} for launch in launches)
+    assert first != second
     assert os.environ == before
 
     monkeypatch.setenv("GZ_PARTITION", "mine")
-    assert all(each == os.environ for each in environments(local_only="false"))
+    assert all(each.items() >= os.environ.items() for each in environments(local_only="false"))
+
+
+def test_every_process_is_tied_to_the_launch(stand_ins):
+    for name, group in evaluate(rviz="true").items():
+        for details in (each.process_details for each in group):
+            if name in {"gz", "parameter_bridge", "rviz2"}:
+                assert details["cmd"][:2] == ["setpriv", "--pdeathsig"]
+            else:
+                assert details["env"]["CADGT_PARENT_PID"] == str(os.getpid())
+
+
+def test_a_second_simulation_is_refused_unless_it_has_a_clock_of_its_own(stand_ins):
+    first = claim_clock(context := LaunchContext())
+    with pytest.raises(InputError, match="another simulation publishes /clock"):
+        evaluate(namespace="elsewhere")
+    assert evaluate(SetRemap("/clock", "/other/clock"))
+    first.event_handler.handle(Shutdown(), context)
+    assert evaluate()
 
 
 def test_without_gazebo_it_says_what_to_install(monkeypatch, tmp_path):
