@@ -25,7 +25,7 @@ def test_it_takes_names_or_finds_the_robots(ros_domain, capfd, monkeypatch):
         )
         for b, (name, others) in enumerate(NEIGHBORS.items())
     ]
-    monkeypatch.setattr(status, "_DISCOVERY", 0.0)  # One process brings all its topics at once.
+    monkeypatch.setattr(status, "_DISCOVERY", 0.0)  # In one team, any robot names the others.
     with Children() as children, TeamMonitor(NEIGHBORS) as monitor:
         children.start_nodes(*nodes)
 
@@ -39,7 +39,8 @@ def test_it_takes_names_or_finds_the_robots(ros_domain, capfd, monkeypatch):
             assert result["robots"]["a"]["x"] == pytest.approx([0.5], abs=1e-6)
         code, result = ask("/lab/a", "lab2/c")
         assert (code, "2 separate teams" in result["reason"]) == (1, True)
-        code, result = ask(wait=4)
+        monkeypatch.undo()
+        code, result = ask(wait=5)  # With a robot missing, it takes all that time.
         assert (code, list(result["robots"])) == (1, list(NEIGHBORS))
         assert result["missing"] == ["yard/gone"]
         code, result = ask("--namespace", "nowhere", wait=0.1)
