@@ -50,7 +50,10 @@ def main() -> None:
     for dimension in arguments.unknowns:
         command = ["python", os.path.realpath(__file__), f"--one={dimension}"]
         runs = [
-            [json.loads(subprocess.check_output(checkouts.prefix(side) + command)) for side in sides]
+            [
+                json.loads(subprocess.check_output(checkouts.prefix(side) + command))
+                for side in sides
+            ]
             for _ in range(REPEATS)
         ]
         best = [min(side) for side in zip(*runs, strict=True)]

@@ -1,7 +1,15 @@
 """Runs a command with this checkout's package, or with another's that `make build` has built."""
 
 import argparse
+import subprocess
+import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # Those import ROS, which the benchmarks in memory do without.
+    from cadgt_ros.bringup.children import Children
+    from cadgt_ros.bringup.nodes import NodeSpec
 
 THIS = Path(__file__).resolve().parents[1]
 
@@ -20,6 +28,18 @@ def prefix(checkout: Path) -> list[str]:
     """
     unset = "unset AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH"
     return ["bash", "-c", f'{unset}; cd "$0" && . .venv/env.sh && exec "$@"', str(checkout)]
+
+
+def start(
+    children: "Children", checkout: Path, node: "NodeSpec", host: Sequence[str] = ()
+) -> subprocess.Popen:
+    """Run a node with a checkout's executable. `host` is a command to wrap it."""
+    from cadgt_ros.bringup.nodes import command_line, parameter_files
+
+    python = [sys.executable] if checkout == THIS else [*prefix(checkout), "python"]
+    words = command_line([node], parameter_files([node], children.directory))
+    script = str(checkout / "scripts" / node.executable)
+    return children.run(node.namespace, [*host, *python, script, *words])
 
 
 def _built(text: str) -> Path:

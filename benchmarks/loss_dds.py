@@ -19,7 +19,6 @@ import numpy as np
 from lan import Lan
 
 from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import command_line, parameter_files
 from cadgt_ros.bringup.plan import node_parameters, optimizers
 from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.problem.team import Team
@@ -66,12 +65,7 @@ def trial(lan: Lan, team: Team, releases: list[Path], percent: int, solves: int)
     lan.lose(percent)
     with Children() as children:
         for index, node in enumerate(optimizers(node_parameters(team))):
-            checkout = releases[index % len(releases)]
-            elsewhere = [] if checkout == checkouts.THIS else checkouts.prefix(checkout)
-            python = "python" if elsewhere else sys.executable
-            program = [*lan.prefix(index + 1), *elsewhere, python, f"{checkout}/scripts/optimizer"]
-            words = command_line([node], parameter_files([node], children.directory))
-            children.run(node.namespace, [*program, *words])
+            checkouts.start(children, releases[index % len(releases)], node, lan.prefix(index + 1))
         task = children.directory / "task"
         task.write_bytes(pickle.dumps((team.names, team.curvatures, team.targets, solves)))
         command = [*lan.prefix(0), sys.executable, __file__, "--observe", task]

@@ -1,21 +1,24 @@
 """The node's speed beside a bare exchange, its traffic, and its memory and idle CPU.
 
-    python benchmarks/node.py [speed] [growth] [footprint]
-
 Every robot is a process on a ring. A new cost 100 times a second keeps the team from resting.
 """
 
+import argparse
 import os
 import statistics
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+
+import checkouts
+import numpy as np
 
 from cadgt_ros.bringup.children import Children
 from cadgt_ros.bringup.local import keep_discovery_local, with_startup_timeout
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.plan import node_parameters, optimizers
 from cadgt_ros.msg import Cost
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.messages.conversions import nanoseconds
@@ -40,7 +43,7 @@ class Run:
     def __init__(self, team: Team, monitor: TeamMonitor, pid: int) -> None:
         self.monitor = monitor
         self._team = team
-        self._process = Path("/proc", str(pid))
+        self._pid = pid
         topic = topics.topic_of(team.names[0], topics.COST)
         self._costs = monitor.node.create_publisher(Cost, topic, qos.RELIABLE)
 
@@ -60,18 +63,27 @@ class Run:
 
     def megabytes(self) -> float:
         """Return that process's resident memory."""
-        return (
-            int((self._process / "statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
-        )
+        pages = int(Path(f"/proc/{self._pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGESIZE") / 1e6
+
+    def solve(self, shift: float) -> None:
+        """Move the first robot's target, and wait for the answer."""
+        rounds, name = self.progress()[0], self._team.names[0]
+        h, b = self._team.curvatures[0].ravel().tolist(), self._team.targets[0]
+        self._costs.publish(Cost(h=h, b=(b + shift).tolist()))
+        solutions = self.monitor.solutions
+        if not self.monitor.wait(
+            lambda: solutions[name].rounds > rounds and solutions[name].converged, 120
+        ):
+            raise RuntimeError("the team gave no answer")
 
     def cpu_seconds(self) -> float:
         """Return the CPU time that the process has used, in all its threads."""
-        user, system = (self._process / "stat").read_text().rpartition(")")[2].split()[11:13]
-        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+        return time.clock_gettime(~self._pid << 3 | 2)  # Linux's clock_getcpuclockid.
 
 
 @contextmanager
-def running(team: Team, *, bare: str = "") -> Iterator[Run]:
+def running(team: Team, *, bare: str = "", checkout: Path = checkouts.THIS) -> Iterator[Run]:
     """Start a team of real nodes or of bare ones with this QoS, and wait until it is under way."""
     with TeamMonitor(team.names[:1]) as monitor, Children() as children:
         if bare:
@@ -80,11 +92,13 @@ def running(team: Team, *, bare: str = "") -> Iterator[Run]:
                 for index, name in enumerate(team.names)
             ]
         else:
-            processes = children.start_optimizers(node_parameters(team), len(team.names))
+            processes = [
+                checkouts.start(children, checkout, node)
+                for node in optimizers(node_parameters(team))
+            ]
         run = Run(team, monitor, processes[2].pid)
         if not monitor.wait(lambda: bool(monitor.solutions) and run.progress()[0] > 5, 120):
             raise RuntimeError(children.failure() or "the team did not start")
-        run.drive(2.0)
         yield run
 
 
@@ -94,9 +108,10 @@ def ring(size: int, dimension: int = 1) -> Team:
     return team.with_settings(tolerance=TOLERANCE)
 
 
-def pace(team: Team, *, bare: str = "") -> tuple[float, float]:
+def pace(team: Team, *, bare: str = "", checkout: Path = checkouts.THIS) -> tuple[float, float]:
     """Return the rounds a second of a fresh run, and the CPU microseconds of a robot's round."""
-    with running(team, bare=bare) as run:
+    with running(team, bare=bare, checkout=checkout) as run:
+        run.drive(2.0)
         used, rounds = run.cpu_seconds(), run.progress()[0]
         rate = run.drive(SECONDS)
         return rate, 1e6 * (run.cpu_seconds() - used) / (run.progress()[0] - rounds)
@@ -110,38 +125,55 @@ def message_bytes(team: Team) -> int:
     return len(Wire().write(network.robots[team.names[0]].epoch.sent[-1]))
 
 
-def speed() -> None:
-    """Print the round rate of five scalar robots over that of the bare exchange."""
-    cases = {mixing: ring(5).with_settings(mixing=mixing) for mixing in ("chebyshev", "plain")}
-    bares = ("best-effort", "reliable")  # The node reads its rounds in the first way.
-    runs = [
-        [*(pace(ring(5), bare=bare) for bare in bares), *map(pace, cases.values())]
-        for _ in range(REPEATS)
-    ]
+def speed(against: Path | None) -> None:
+    """Print the rate and the CPU time of five robots' rounds, over those of the bare exchange."""
+    cases = {
+        "bare, best effort": partial(pace, ring(5), bare="best-effort"),  # As the node reads.
+        "scalar": partial(pace, ring(5)),
+        "2 unknowns": partial(pace, ring(5, 2)),
+        "3 unknowns": partial(pace, ring(5, 3)),
+        "scalar, plain mixing": partial(pace, ring(5).with_settings(mixing="plain")),
+        "bare, reliable": partial(pace, ring(5), bare="reliable"),
+    }
+    for dimension in (1, 3) if against else ():
+        cases[f"other, {dimension} unknowns"] = partial(pace, ring(5, dimension), checkout=against)
+    runs = np.array([[case() for case in cases.values()] for _ in range(REPEATS)])
     with TeamMonitor() as monitor:
         print(type(fastest_executor(monitor.node.context)).__name__)
-    for index, name in enumerate([*bares, *cases]):
-        rate, cpu = map(statistics.median, zip(*(run[index] for run in runs), strict=True))
-        print(f"{name}: {rate:.0f} rounds/s, {cpu:.0f} µs of CPU a round")
-        for column, bare in enumerate(bares if name in cases else ()):
-            ratios = sorted(run[index][0] / run[column][0] for run in runs)
-            spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
-            print(f"  {statistics.median(ratios):.2f} of the {bare} bare exchange ({spread})")
+    print(f"{'':22}rounds/s  of bare  CPU µs  of bare  of scalar")
+    medians = (np.median(each, axis=0) for each in (runs, runs / runs[:, :1], runs / runs[:, 1:2]))
+    for name, (rate, cpu), of_bare, of_scalar in zip(cases, *medians, strict=True):
+        ratios = f"{of_bare[1]:7.2f}  {of_scalar[1]:9.2f}"
+        print(f"{name:22}{rate:8.0f}  {of_bare[0]:7.2f}  {cpu:6.0f}  {ratios}")
 
 
-def growth() -> None:
+def large(against: Path | None) -> None:
+    """Print the CPU time that a node takes for a solve with 256 unknowns, DDS included."""
+    team = with_startup_timeout(teams.random_team(teams.ring(5), dimension=256))
+    for checkout in filter(None, (checkouts.THIS, against)):
+        with running(team, checkout=checkout) as run:
+            run.monitor.wait(lambda: run.monitor.solutions[team.names[0]].converged, 120)
+            times = []
+            for shift in range(1, REPEATS + 1):
+                used = run.cpu_seconds()
+                run.solve(10.0 * shift)
+                times.append(run.cpu_seconds() - used)
+        print(f"{checkout}: {statistics.median(times):.3f} s of CPU a solve")
+
+
+def growth(_: Path | None) -> None:
     """Print how the rate and the traffic change with robots and with dimension."""
     print("robots  dimension  bytes/round  rounds/s  of the first")
     first = 0.0
     for size, dimension in ((5, 1), (10, 1), (20, 1), (5, 2), (5, 10), (5, 30)):
         team = with_startup_timeout(ring(size, dimension))
-        rounds, _ = pace(team)
+        rounds = pace(team)[0]
         first = first or rounds
         figures = f"{message_bytes(team):11}  {rounds:8.0f}  {rounds / first:12.2f}"
         print(f"{size:6}  {dimension:9}  {figures}", flush=True)
 
 
-def footprint() -> None:
+def footprint(_: Path | None) -> None:
     """Print a node's memory before and after 100,000 rounds, and its CPU share at rest."""
     with running(ring(5)) as run:
         run.drive(10.0)
@@ -155,8 +187,17 @@ def footprint() -> None:
         print(f"at rest {(run.cpu_seconds() - used) / (time.monotonic() - since):.2%} of a core")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Run the parts that are asked for."""
+    parts = {part.__name__: part for part in (speed, large, growth, footprint)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")
+    checkouts.add_argument(parser)
+    arguments = parser.parse_args()
     keep_discovery_local()
-    parts = {part.__name__: part for part in (speed, growth, footprint)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    for name in arguments.parts or parts:
+        parts[name](arguments.against)
+
+
+if __name__ == "__main__":
+    main()

@@ -2,7 +2,8 @@
 
 rclpy's conversion of a message costs as much as all the arithmetic of a round. But from one round
 to the next only numbers change, at fixed places in the CDR stream. So a plain round is packed and
-unpacked with one `struct` call, and anything else is left to rclpy. Either way it is a Round.
+unpacked with one `struct` call. Anything else is left to rclpy, and so is a long curvature, which
+it copies as one block. Either way it is a Round.
 """
 
 import struct
@@ -17,6 +18,7 @@ from cadgt_ros.protocol.packet import Packet
 from cadgt_ros.ros.messages.conversions import packet_from_message, packet_to_message
 
 _ENCAPSULATION = bytes([0, sys.byteorder == "little", 0, 0])
+_LONGEST_PACKED = 1000  # Numbers in a curvature. `struct` makes an object of each.
 _counters = attrgetter("epoch", "hops", "round", "refreshes", "degree")
 _arrays = attrgetter("x", "y", "step", "curvature", "probe", "layers")
 
@@ -29,7 +31,7 @@ class Wire:
 
     def write(self, packet: Packet) -> bytes:
         """Return the bytes of one of our own packets, in which only `layers` changes its size."""
-        if packet.roll:
+        if not _suits_layout(packet):
             return bytes(serialize_message(packet_to_message(packet)))
         if self._layout is None or self._layout.layers != len(packet.layers):
             self._layout = _Layout(packet)
@@ -40,9 +42,13 @@ class Wire:
         packet = self._layout.unpack(data) if self._layout else None
         if packet is None:
             packet = packet_from_message(deserialize_message(data, Round))
-            if not packet.roll and all(_arrays(packet)):
+            if _suits_layout(packet) and all(_arrays(packet)):
                 self._layout = _Layout(packet)
         return packet
+
+
+def _suits_layout(packet: Packet) -> bool:
+    return not packet.roll and len(packet.curvature) <= _LONGEST_PACKED
 
 
 class _Layout:
