@@ -1,12 +1,14 @@
 """The errors that `expand` states, against exact rationals of the numbers that were given."""
 
 import json
+import math
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from cadgt_ros import Cost, InputError, LinearCost, PositionCost, SmoothCost, Team
+from cadgt_ros import Cost, InputError, LinearCost, PositionCost, RangeCost, SmoothCost, Team
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.wide import EPSILON, WIDE_EPSILON, product
 
@@ -104,6 +106,43 @@ def test_a_fit_to_raw_times_keeps_its_digits(make, first, last, degree):
     each = [check(make(a, v), [(exact(np.eye(10)), exact(a), exact(v))], x) for a, v in shares]
     weight = abs(inverse(exact(rows).T @ exact(rows))).astype(float)
     assert np.linalg.norm(weight @ sum(at.gradient_error for at in each)) < 1e-6
+
+
+@pytest.mark.parametrize("key", ["covariance", "information"])
+def test_a_robust_position_between_two_points_is_within_its_errors(key):
+    """With s = δᵀPδ, Cauchy's loss has the rational weight w = k²/(k² + s)."""
+    random, unknowns = np.random.default_rng(3), {"a": 2, "b": 2}
+    rows = exact(np.hstack([np.eye(2), -np.eye(2)]))
+    for _ in range(60):
+        turn = np.linalg.qr(random.normal(size=(2, 2)))[0]
+        matrix = (turn * 10 ** random.uniform(-6, 5, 2)) @ turn.T
+        x = random.choice([0, 5e6]) + random.normal(size=4)
+        value = x[:2] - x[2:] + 10 ** random.uniform(-17, 3) * turn[0]
+        options = {key: matrix, "of": "a", "relative_to": "b", "unknowns": unknowns}
+        at = PositionCost(value, loss="cauchy", width=2, **options).expand(x)
+        weight = inverse(symmetric(matrix)) if key == "covariance" else symmetric(matrix)
+        miss = rows @ exact(x) - exact(value)
+        w, force = 4 / (4 + miss @ weight @ miss), rows.T @ weight @ miss
+        hessian = w * rows.T @ weight @ rows - w * w / 2 * np.outer(force, force)
+        assert (abs(w * force - exact(at.gradient)) <= exact(at.gradient_error)).all()
+        assert (abs(hessian - exact(at.hessian)) <= exact(at.hessian_error)).all()
+
+
+def test_pseudoranges_between_far_points_are_within_their_errors():
+    random, unknowns = np.random.default_rng(4), {"a": 3, "b": 3, "clock": 1}
+    decimals = np.vectorize(Decimal)
+    for _ in range(30):
+        x = 10 ** random.uniform(0, 7, 7) * random.choice([-1, 1], 7)
+        values = math.dist(x[:3], x[3:6]) + x[6] + random.normal(size=2)
+        names = {"of": ["a", "b"], "relative_to": ["b", "a"], "offset": "clock"}
+        at = RangeCost(None, values, 0.5, unknowns=unknowns, **names).expand(x)
+        with localcontext() as context:
+            context.prec = 60
+            way = decimals(x[:3]) - decimals(x[3:6])
+            length = (way @ way).sqrt()
+            pull = 4 * (length + Decimal(x[6]) - decimals(values)).sum()
+            gradient = pull * np.array([*way / length, *-way / length, 1])
+            assert (abs(gradient - decimals(at.gradient)) <= decimals(at.gradient_error)).all()
 
 
 def test_a_sum_keeps_the_direction_that_its_minimum_drops():

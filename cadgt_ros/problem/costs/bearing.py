@@ -49,7 +49,7 @@ class BearingCost(ScalarTerm):
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         east, north = way = points - self._places
-        distance = np.hypot(east, north)
+        distance = np.sqrt(east * east + north * north)
         apart = distance > ON_OBSERVER
         inverse = apart / np.where(apart, distance, 1.0)
         outward = way * inverse
@@ -75,7 +75,7 @@ class BearingCost(ScalarTerm):
         swing = radius / nearest + self._assembly.offset * radius
         if (abs(at.miss) + swing + 2.0 * at.error >= math.pi).any():
             return None  # The wrap is in reach.
-        return 1.0 / nearest**2, 2.0 / nearest**3
+        return 1.0 / nearest**2, 2.0 / nearest**2 / nearest
 
 
 def doubts_of_angles(subject: str, angles: Floats, largest: float) -> list[str]:

@@ -46,8 +46,8 @@ class ElevationCost(ScalarTerm):
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         way = points - self._places
-        level, height = np.hypot(way[0], way[1]), way[2]
-        distance = np.hypot(level, height)
+        level, height = np.sqrt(way[0] ** 2 + way[1] ** 2), way[2]
+        distance = np.sqrt(level * level + height * height)
         apart, aside = distance > ON_OBSERVER, level > ON_OBSERVER
         inverse = apart / np.where(apart, distance, 1.0)
         inverse_level = aside / np.where(aside, level, 1.0)

@@ -140,8 +140,10 @@ class ScalarTerm(Term):
         if at.slope_error is not None:
             turn += 2.0 * math.sqrt(len(at.slope)) * at.slope_error * self._precision
         first = np.linalg.norm(at.slope, axis=0) * self._precision + turn
-        shift = np.hypot(first * move, assembly.offset * radius * self._precision) + error
-        size = abs(r)
+        shift = (
+            np.hypot(first * move, radius * self._precision) if assembly.offset else first * move
+        )
+        size, shift = abs(r), shift + error
         steepest = self.loss.steepest(size, shift)
         pull = self.loss.weights(size)[0] * size + steepest * shift
         along = self.loss.change(size, shift) + steepest * turn / np.where(turn > 0.0, first, 1.0)
