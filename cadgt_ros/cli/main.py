@@ -4,6 +4,7 @@ import argparse
 import importlib
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -44,9 +45,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             if words and words[0] in _WITH_ROS:
                 check_ros()
             arguments = parse(words)
-        return int(arguments.main(arguments))
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(arguments.main(arguments))
     except InputError as error:
         return refuse(error)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    sys.stderr.write(f"cadgt: warning: {message}\n")
 
 
 def _interrupt(number: int, _: object) -> None:

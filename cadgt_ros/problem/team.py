@@ -80,10 +80,11 @@ class Team:
                 f"the unknowns add up to {self.unknowns.dimension} values, "
                 f"but the costs have the size {self.dimension}"
             )
-        self._written = curvatures
-        """The hᵢ as they were given, before they were made symmetric."""
         self.curvatures = checked_curvatures(curvatures, self.dimension, self._label)
         """The Hᵢ, of shape (N, d, d)."""
+        same = np.array_equal(curvatures, self.curvatures)
+        self._written = self.curvatures if same else curvatures
+        """The hᵢ as they were given, before they were made symmetric."""
         self.constants = checked_numbers("c", as_floats("c", c) + np.zeros(size), self._label)
         """The cᵢ, of shape (N,)."""
         self.starts = checked_numbers("x0", self._spread(x0), self._label)
@@ -257,8 +258,9 @@ class Team:
         factor, _ = definite.whiten(self.mean_curvature)
         x = np.zeros(self.dimension, dtype=np.longdouble)
         for _ in range(_REFINEMENTS):
-            gradient = np.einsum("nij,nj->i", self.curvatures, x - self.targets)
-            if not self.given:
+            if self.given:
+                gradient = np.einsum("nij,nj->i", self.curvatures, x - self.targets)
+            else:
                 gradient = np.sum([cost.gradient(x) for cost in self._costs], 0, np.longdouble)
             x -= factor @ (factor.T @ gradient) / len(self.names)
         optimum = x.astype(np.float64)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -23,6 +25,7 @@ def test_a_cost_cannot_be_changed_through_its_arguments_or_its_fields():
             array[0] = 0.0
     with pytest.raises(AttributeError):
         cost.c = 1.0
+    assert dataclasses.replace(cost, c=1.0).c == 1.0
 
 
 @pytest.mark.parametrize("precision", [np.float64, np.float32])

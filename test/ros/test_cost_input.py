@@ -3,12 +3,15 @@
 import math
 import time
 
+import numpy as np
 import pytest
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 
+import cadgt_ros
+from cadgt_ros.bringup.plan import node_parameters
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Round, Solution, Term
 from cadgt_ros.ros.runtime import qos
@@ -156,3 +159,17 @@ def test_the_good_readings_of_a_message_count_and_the_old_ones_go(bench):
 def test_a_mistake_in_the_names_is_refused(bench, values, cause):
     with pytest.raises(InputError, match=cause):
         Optimizer(bench, **values)
+
+
+def test_a_fit_reaches_its_node_with_the_digits_that_h_and_b_have_lost(bench):
+    fit = cadgt_ros.Cost.from_least_squares(
+        [[36_000.1, 1], [36_007.3, 1], [36_019.7, 1]], [1, 2, 4]
+    )
+    (given,) = node_parameters(cadgt_ros.Team.from_costs([fit], "path")).values()
+    node = bench.robot("a", **given)
+    assert node.set_parameters([Parameter("c", value=1.0)])[0].successful
+    x = fit.b + np.array([1.0, -36_000.0])
+    held, rounded = node._robot.cost, cadgt_ros.Cost(fit.h, fit.b)
+    assert held.c == pytest.approx(1.0)
+    slips = [abs(each.expand(x).gradient - fit.gradient(x)).max() for each in (held, rounded)]
+    assert slips[0] < 0.01 * slips[1]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, overload
 
@@ -40,10 +40,6 @@ class Cost(Part):
     """A point at which the cost is least, of shape (d,)."""
     c: float
     """The least cost."""
-    given: bool
-    """Whether h and b are the user's own numbers, and not rounded results of them."""
-    _written: Floats = field(repr=False)
-    """h before it was made symmetric."""
 
     def __init__(self, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> None:
         target = checked_targets(as_floats("b", b)[None], unlabelled)[0]
@@ -55,8 +51,8 @@ class Cost(Part):
         object.__setattr__(self, "h", curvature)
         object.__setattr__(self, "b", target)
         object.__setattr__(self, "c", float(constant))
-        object.__setattr__(self, "given", True)
-        object.__setattr__(self, "_written", written if written.ndim == 2 else curvature)
+        if written.ndim == 2 and (written != curvature).any():
+            object.__setattr__(self, "_written", written)
 
     @classmethod
     def from_flat(cls, h: ArrayLike, b: ArrayLike, c: float = 0.0) -> "Cost":
@@ -94,14 +90,14 @@ class Cost(Part):
         lengths = np.linalg.norm(scaled, axis=0)
         lengths[lengths == 0.0] = 1.0
         target = np.linalg.lstsq(scaled / lengths, root * measured, rcond=None)[0] / lengths
-        return cls._rounded(Paraboloid.of_rows(matrix, measured, weight), target)
-
-    @classmethod
-    def _rounded(cls, exact: Paraboloid, target: Floats) -> "Cost":
-        """Return the cost whose h, b and c are the floats nearest to those of a paraboloid."""
-        return cls(narrow(exact.curvature), target, float(exact.at(target).value))._from(exact)
+        exact, miss = (
+            Paraboloid.of_rows(matrix, measured, weight),
+            scaled @ target - root * measured,
+        )
+        return cls(narrow(exact.curvature), target, 0.5 * float(miss @ miss))._from(exact)
 
     def _from(self, exact: Paraboloid) -> "Cost":
+        """Mark a new cost as the rounding of a paraboloid."""
         vars(self).update(given=False, _exact=exact)
         return self
 
@@ -112,17 +108,35 @@ class Cost(Part):
         if not unrounded:
             return cost
         try:
-            exact = Paraboloid.of_lists(json.loads(unrounded))
-            if np.array_equal(narrow(exact.curvature), cost.h):
+            target, constant, lists = json.loads(unrounded)
+            exact = Paraboloid.of_lists(lists)
+            same = (target, constant) == (cost.b.tolist(), cost.c)
+            if same and np.array_equal(narrow(exact.curvature), cost.h):
                 return cost._from(exact.at(exact.centre))
         except (ValueError, TypeError, LookupError):
             pass
-        raise InputError("unrounded does not belong to this h; leave it out")
+        raise InputError("unrounded does not belong to this h, b and c; leave it out")
 
     def parameters(self) -> dict[str, Any]:
         """Return a node's parameters for this cost, which lose none of the user's numbers."""
-        values = {"h": self._written.ravel().tolist(), "b": self.b.tolist(), "c": self.c}
-        return values if self.given else values | {"unrounded": json.dumps(self._exact.to_lists())}
+        values: dict[str, Any] = {
+            "h": self._written.ravel().tolist(),
+            "b": self.b.tolist(),
+            "c": self.c,
+        }
+        if not self.given:
+            values["unrounded"] = json.dumps([values["b"], self.c, self._exact.to_lists()])
+        return values
+
+    @cached_property
+    def given(self) -> bool:
+        """Whether h and b are the user's own numbers, and not rounded results of them."""
+        return True
+
+    @cached_property
+    def _written(self) -> Floats:
+        """The h that was given, before it was made symmetric."""
+        return self.h
 
     @cached_property
     def _exact(self) -> Paraboloid:
@@ -190,4 +204,5 @@ class Cost(Part):
             if kept.given and flat.given and not flat.h.any():
                 return Cost(kept._written, kept.b, kept.c + flat.c)
         exact = self._exact.plus(other._exact)
-        return self._rounded(exact, exact.minimum())
+        target = exact.minimum()
+        return Cost(narrow(exact.curvature), target, float(exact.at(target).value))._from(exact)

@@ -64,10 +64,11 @@ def changed_cost(cost: Cost, changes: Iterable[Parameter]) -> Cost | None:
     }
     if not given:
         return None
-    current = cost.parameters() | {"c": [cost.c]}
-    if given.keys() & {"h", "b"}:
-        current.pop("unrounded", None)
-    return _cost(**current | given)
+    current = cost.parameters() | {"c": [cost.c], "unrounded": ""}
+    changed = _cost(**current | given)
+    if cost.given or given.keys() != {"c"}:
+        return changed
+    return cost + Cost(0.0, cost.b, changed.c - cost.c)  # It keeps the numbers behind h and b.
 
 
 def _read(node: Node, name: str, own: Objective | None) -> Configuration:
