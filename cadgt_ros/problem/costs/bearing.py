@@ -4,14 +4,12 @@ With u the direction, t = u turned left and ρ the distance, ∇h = t/ρ and ∇
 """
 
 import math
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
-from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
+from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
 ON_OBSERVER = 1e-6
 """This close to its place, x counts as on top of it. An angle has no length of its own."""
@@ -20,7 +18,7 @@ ON_OBSERVER = 1e-6
 _LARGEST_IN_RADIANS = 3.0 * math.pi
 
 
-class BearingCost(ScalarTerm):
+class BearingCost(TermFromPlaces):
     """Directions from places, in radians anticlockwise from the first axis.
 
     The residual is the direction from `at` to x, less the value, wrapped to ±π, over sigma. Where
@@ -28,19 +26,7 @@ class BearingCost(ScalarTerm):
     """
 
     kind = "bearing"
-    keys: ClassVar[dict[str, Key]] = {"at": POINT, "value": NUMBER, "sigma": SIGMA}
     axes = 2
-
-    def __init__(
-        self,
-        at: ArrayLike | None = None,
-        value: ArrayLike | None = None,
-        sigma: ArrayLike | None = None,
-        **options: Any,
-    ) -> None:
-        """Take one place and angle, or K of each. The options are those of every `Term`."""
-        super().__init__(at=at, value=value, sigma=sigma, **options)
-        self._places = self._columns("at")
 
     @property
     def doubts(self) -> list[str]:

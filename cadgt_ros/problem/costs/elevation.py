@@ -7,37 +7,23 @@ outward, v upward along the sphere and t to the left,
 """
 
 import math
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.costs.bearing import ON_OBSERVER, doubts_of_angles
-from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
-from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
+from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
 _LARGEST_IN_RADIANS = 2.0  # A right angle, and room for noise.
 
 
-class ElevationCost(ScalarTerm):
+class ElevationCost(TermFromPlaces):
     """Angles from places up to x, in radians. The third axis points up."""
 
     kind = "elevation"
-    keys: ClassVar[dict[str, Key]] = {"at": POINT, "value": NUMBER, "sigma": SIGMA}
     axes = 3
-
-    def __init__(
-        self,
-        at: ArrayLike | None = None,
-        value: ArrayLike | None = None,
-        sigma: ArrayLike | None = None,
-        **options: Any,
-    ) -> None:
-        """Take one place and angle, or K of each. The options are those of every `Term`."""
-        super().__init__(at=at, value=value, sigma=sigma, **options)
-        self._places = self._columns("at")
 
     @property
     def doubts(self) -> list[str]:

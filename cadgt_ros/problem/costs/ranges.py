@@ -6,13 +6,12 @@ With u the direction from `at` to p, ∇h = u and ∇²h = (I − uuᵀ)/h.
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
-from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
+from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
 _ON_TOP = 1e-9  # Within this share of a measurement's own length, a point is on top of a place.
 
@@ -38,7 +37,7 @@ class Ray(NamedTuple):
         return cls(distance, direction, inverse, apart * distance)
 
 
-class RangeCost(ScalarTerm):
+class RangeCost(TermFromPlaces):
     """Distances from places, with the residuals (‖x − at‖ − value)/sigma."""
 
     kind = "range"
@@ -48,18 +47,10 @@ class RangeCost(ScalarTerm):
         "sigma": SIGMA,
     }
 
-    def __init__(
-        self,
-        at: ArrayLike | None = None,
-        value: ArrayLike | None = None,
-        sigma: ArrayLike | None = None,
-        **options: Any,
-    ) -> None:
-        """Take one place and range, or K of each. The options are those of every `Term`."""
-        super().__init__(at=at, value=value, sigma=sigma, **options)
+    def _prepare(self) -> None:
         if (lowest := self._value.min()) < 0.0 and "offset" not in self._placement.entries:
             raise InputError(f"value is a range and must not be negative, but has {lowest:g}")
-        self._places, self._length = self._columns("at"), abs(self._value) + self.fields["sigma"]
+        self._length = abs(self._value) + self.fields["sigma"]
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         ray = Ray.along(points - self._places, self._length, self._assembly.away)

@@ -21,9 +21,11 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cadgt_ros.problem.arrays import Floats
 from cadgt_ros.problem.costs.assembly import Product
+from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.objective import Expansion, Flags, rounded_up
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.wide import narrow
@@ -166,3 +168,24 @@ class ScalarTerm(Term):
             slope = np.vstack([slope, self._precision])
         r = narrow(at.miss) * self._precision
         return _Residuals(r, at.error * self._precision + self._roundoff * abs(r), slope, at)
+
+
+class TermFromPlaces(ScalarTerm):
+    """A kind that is measured from `at`, or from the unknown that `relative_to` names."""
+
+    keys: ClassVar[dict[str, Key]] = {"at": POINT, "value": NUMBER, "sigma": SIGMA}
+
+    def __init__(
+        self,
+        at: ArrayLike | None = None,
+        value: ArrayLike | None = None,
+        sigma: ArrayLike | None = None,
+        **options: Any,
+    ) -> None:
+        """Take one place and value, or K of each. The options are those of every `Term`."""
+        super().__init__(at=at, value=value, sigma=sigma, **options)
+        self._places = self._columns("at")
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Check or derive what the kind needs beyond that."""
