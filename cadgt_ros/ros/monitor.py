@@ -14,8 +14,8 @@ from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.messages.conversions import report_from_message
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.dds import shipped_profile
+from cadgt_ros.ros.runtime.failures import starting
 from cadgt_ros.ros.runtime.process import fastest_executor, init_ros, spin_for
-from cadgt_ros.ros.runtime.start import starting
 
 _STALE_AFTER = 5.0  # A live robot repeats its solution every second.
 _POLL_PERIOD = 0.05

@@ -1,15 +1,12 @@
-"""Runs nodes as a process that ends cleanly, whenever it is told to."""
+"""Starts ROS, and spins nodes until they are told to stop."""
 
 import os
-import select
-import signal
 import sys
 import tempfile
-import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -22,17 +19,14 @@ from rclpy.timer import Timer
 from rclpy.utilities import remove_ros_args
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.resources import version
 from cadgt_ros.ros.runtime.dds import shipped_profile
-from cadgt_ros.ros.runtime.sim_time import sim_time_on_demand
-from cadgt_ros.ros.runtime.start import STOP_SIGNALS, check_ros, on_stop_signal, refuse, starting
+from cadgt_ros.ros.runtime.failures import check_ros, refuse, starting
+from cadgt_ros.ros.runtime.sim_time import share_sim_time
+from cadgt_ros.ros.runtime.stopping import STOP_SIGNALS, on_stop_request
 from cadgt_ros.ros.runtime.topics import qualify
 
-PARENT_VARIABLE = "CADGT_PARENT_PID"
-"""If this names a process, the nodes stop when it is no longer their parent."""
-
-_PARENT_CHECK_PERIOD = 0.5
 _SPIN_STEP = 0.01
-_GRACE = 1.2  # Seconds from a signal until the process ends, whatever it is doing.
 _LONG = 3600.0  # With no time limit, the events executor of the ROS wheels hangs.
 
 
@@ -81,11 +75,18 @@ def init_ros(arguments: Sequence[str], context: Context | None = None) -> None:
 
 
 def run_nodes(make_nodes: Callable[[], Iterable[Node]]) -> int:
-    """Create nodes and spin them until SIGINT or SIGTERM. Return the exit status.
+    """Run nodes until SIGINT or SIGTERM, within a program that may go on afterwards."""
+    stop = Future()
+    with on_stop_request(STOP_SIGNALS, lambda: stop.set_result(None)):
+        return run_until(stop, make_nodes)
+
+
+def run_until(stop: Future, make_nodes: Callable[[], Iterable[Node]]) -> int:
+    """Create nodes and spin them until a future is done. Return the exit status.
 
     The context is still valid when the nodes are destroyed, so they may publish a last word.
     """
-    with _stop_request() as stop, ExitStack() as cleanup:
+    with ExitStack() as cleanup:
         try:
             with starting(), shipped_profile():
                 init_ros(sys.argv)
@@ -98,7 +99,8 @@ def run_nodes(make_nodes: Callable[[], Iterable[Node]]) -> int:
                         return 0
         except InputError as error:
             return refuse(error)
-        cleanup.enter_context(sim_time_on_demand(nodes))
+        nodes[0].get_logger().info(f"cadgt_ros {version()}")
+        share_sim_time(nodes)
         cleanup.callback(executor.shutdown)
         for node in nodes:
             executor.add_node(node)
@@ -121,36 +123,3 @@ def for_each_robot(kind: Callable[..., Node]) -> Iterable[Node]:
     # A node's own rule comes before the process's, which would put all in one namespace.
     rules = [["--ros-args", "-r", f"__ns:=/{qualify(name, base)}"] for name in names]
     return (kind(cli_args=rule) for rule in rules or [[]])
-
-
-@contextmanager
-def _stop_request() -> Iterator[Future]:
-    """Yield a future that a signal completes, and end the process if the block outlasts the grace.
-
-    A thread watches for it, since an overloaded executor never gives control back.
-    """
-    stop, done = Future(), threading.Event()
-    outlet, inlet = os.pipe()
-
-    def watch() -> None:
-        while os.environ.get(PARENT_VARIABLE) in {None, str(os.getppid())}:
-            woken = select.select([outlet], [], [], _PARENT_CHECK_PERIOD)[0]
-            if done.is_set():
-                return
-            if woken and os.read(outlet, 1)[0] in STOP_SIGNALS:
-                break
-        stop.set_result(None)
-        if not done.wait(_GRACE):
-            os._exit(0)
-
-    os.set_blocking(inlet, False)
-    signal.set_wakeup_fd(inlet)
-    on_stop_signal(lambda *_: None)
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield stop
-    finally:
-        # The interpreter restores the default handlers as it exits; a second signal would kill it.
-        on_stop_signal(signal.SIG_IGN)
-        signal.set_wakeup_fd(-1)
-        done.set()

@@ -1,52 +1,39 @@
-"""Follows a simulator's /clock without running Python for each of its messages.
+"""Lets the nodes of one process follow a simulator's /clock through one subscription.
 
-rclpy runs a callback for each message and each node: a tenth of a core at 1 kHz. Here one
-subscription serves the process, and its latest message is taken when a node asks for the time.
-A timer on the ROS clock would therefore lag, which is one reason why ours are all steady.
+rclpy gives each node a subscription, and runs Python for each of their messages. With thirty
+robots in a process, that would take a whole core.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Sequence
 
-from rclpy.clock import Clock
 from rclpy.node import Node
 from rclpy.time import Time
-from rclpy.time_source import TimeSource
-from rosgraph_msgs import msg
+from rosgraph_msgs.msg import Clock
+
+from cadgt_ros.ros.runtime import topics
 
 
-@contextmanager
-def sim_time_on_demand(nodes: Sequence[Node]) -> Iterator[None]:
-    """Take over the /clock subscriptions of nodes that no executor holds yet."""
-    found = {
-        node: subscription
+def share_sim_time(nodes: Sequence[Node]) -> None:
+    """Replace the /clock subscriptions of nodes that no executor holds yet by one.
+
+    The nodes must not read /clock themselves. One node alone is left as rclpy made it.
+    """
+    found = [
+        (node, subscription)
         for node in nodes
         for subscription in node.subscriptions
-        if isinstance(getattr(subscription.callback, "__self__", None), TimeSource)
-    }
-    if len({subscription.topic_name for subscription in found.values()}) != 1:
-        yield
+        if subscription.topic_name == node.resolve_topic_name(topics.CLOCK)
+    ]
+    if len(found) < 2 or len({subscription.topic_name for _, subscription in found}) > 1:
         return
-    shared, latest = next(iter(found.values())), msg.Clock()
+    clocks = [node.get_clock() for node, _ in found]
 
-    def now(clock: Clock, set_time: Callable[[msg.Clock], None]) -> Time:
-        nonlocal latest
-        with shared.handle:
-            if taken := shared.handle.take_message(msg.Clock, False):
-                latest = taken[0]
-        set_time(latest)
-        return Clock.now(clock)
+    def set_clocks(message: Clock) -> None:
+        now = Time.from_msg(message.clock)
+        for clock in clocks:
+            clock.set_ros_time_override(now)
 
-    for node, subscription in found.items():
-        node.get_clock().now = partial(now, node.get_clock(), subscription.callback)
-        if subscription is shared:
-            node._subscriptions.remove(shared)  # An executor finds them in this list.
-        else:
-            node.destroy_subscription(subscription)
-    try:
-        yield
-    finally:
-        for node in found:
-            del node.get_clock().now
-        shared.destroy()
+    host, profile = found[0][0], found[0][1].qos_profile
+    for node, subscription in found:
+        node.destroy_subscription(subscription)
+    host.create_subscription(Clock, topics.CLOCK, set_clocks, profile)
