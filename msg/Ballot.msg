@@ -11,7 +11,7 @@ uint64 revision       # Of two ballots of one robot, that with the higher revisi
 uint32 formation      # A checksum of its parameter `formation`.
 
 int32 slot            # Its index in the formation, or -1 if it has none.
-bool held             # It has been cleared to drive to that slot, so a newcomer gives way.
+bool held             # It has heard the others and still has that slot, so a newcomer gives way.
 float64 weight        # The weight of its cost, or 0 while it has none.
 float64[] reach       # The centre and radius of the disc of places that max_distance allows; empty if it is unset.
 

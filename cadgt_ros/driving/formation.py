@@ -1,16 +1,19 @@
 """Deals the slots of a formation to the robots, with no I/O and no clock.
 
 A robot claims the slot of its rank among the team's sorted names, or else the first that is free.
-It keeps that slot whoever comes or goes, unless a member claims the same. The one that has been
-cleared to drive there then wins, and between equals the first by name.
+It keeps that slot whoever comes or goes, unless a member claims the same. The one that already
+holds the slot then wins, and between equals the first by name.
 """
 
+import math
 import struct
 import zlib
 from collections.abc import Sequence
 
 from cadgt_ros.driving.ballots import Ballot, BallotBox
 from cadgt_ros.driving.mission import Answer, Doubt
+
+_PATIENCE = 3.0  # Seconds for the ballot of a member that has a cost. It may have no formation.
 
 
 class Formation:
@@ -20,6 +23,7 @@ class Formation:
         self.slots = tuple(slots)
         packed = b"".join(struct.pack("<dd", slot.real + 0.0, slot.imag + 0.0) for slot in slots)
         self.box = BallotBox(Ballot(name=name, formation=zlib.crc32(packed)))
+        self._unheard_since = math.inf
 
     @property
     def offset(self) -> complex | None:
@@ -50,6 +54,23 @@ class Formation:
             return Doubt.blocked(f"others have all {len(self.slots)} slots of the formation")
         if rivals := [ballot.name for ballot in others if ballot.slot == box.own.slot]:
             return Doubt(f"{', '.join(rivals)} has yet to give up its slot")
+        return None
+
+    def unheard(self, answer: Answer) -> Doubt | None:
+        """Return a doubt if the answer has a cost in it of which no ballot tells."""
+        weights = {each.name: each.weight for each in self.box.of(answer.members) if each.weight}
+        silent = [name for name in answer.members if name not in weights]
+        if not silent or answer.weighs(sum(weights.values())):
+            return None
+        return Doubt(f"no ballot from the rendezvous node of {', '.join(silent)}")
+
+    def hold(self, answer: Answer, now: float) -> Doubt | None:
+        """Keep our slot from now on, once its rivals have had time to speak. Return any doubt."""
+        doubt = self.unheard(answer)
+        self._unheard_since = min(self._unheard_since, now) if doubt else math.inf
+        if doubt and now - self._unheard_since < _PATIENCE:
+            return doubt
+        self.box.cast(held=True)
         return None
 
 

@@ -33,7 +33,7 @@ class Meeting:
         self.answer = Answer(0j, math.inf, 0.0, (), (), None)
         """The optimiser's latest answer."""
         self.anchor: complex | None = None
-        """p − o, where our cost is least. The caller tells the optimiser when it changes."""
+        """p − o, where our cost is least, if we have one. The caller tells the optimiser."""
         self._formation, self._walls = formation, walls
         self._vote = Vote(formation, walls, mission) if formation and walls else None
         self._offset = mission.offset
@@ -79,13 +79,16 @@ class Meeting:
         doubt = self._attend()
         offset = self._formation.offset if self._formation else self.mission.offset
         if offset is None:
+            assert self._formation
+            self.anchor = self._reach = None  # A robot with no slot must not pull at the others.
+            self._formation.box.cast(weight=0.0, reach=None)
             return doubt or Doubt("the team's members are not known yet")
         self._move_anchor(pose.position, offset)
         doubt = doubt or self._doubt_the_team() or self._doubt_the_answer()
-        if not doubt and self._vote:
-            doubt = self._vote.review(self.answer, pose.position, now)
         if not doubt and self._formation:
-            self._formation.box.cast(held=True)
+            doubt = self._formation.hold(self.answer, now)
+        if not doubt and self._vote:
+            doubt = self._vote.review(self.answer, pose.position)
         return doubt
 
     def wall(self) -> str | None:

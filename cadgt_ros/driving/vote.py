@@ -28,8 +28,6 @@ from cadgt_ros.driving.walls import Walls
 from cadgt_ros.problem.constraints.region import Conflict, Held, Region
 from cadgt_ros.problem.constraints.shapes import Constraint
 
-_PATIENCE = 3.0  # Seconds for a member to say that it has a map, while no other has one.
-
 
 class _Question(NamedTuple):
     """What a proposal answers."""
@@ -56,12 +54,11 @@ class Vote:
     def __init__(self, formation: Formation, walls: Walls, mission: Mission) -> None:
         self.place: complex | None = None
         """The place that all have chosen. It is None too if no robot has a map."""
-        self._box, self._slots = formation.box, formation.slots
+        self._formation, self._box, self._slots = formation, formation.box, formation.slots
         self._walls, self._mission = walls, mission
         self._asked: _Question | None = None
         self._search: Future[complex | None] | None = None
         self._position = 0j
-        self._unheard_since = math.inf
 
     def attend(self) -> None:
         """Tell the others whether there is a map to wait for."""
@@ -69,7 +66,7 @@ class Vote:
             mapped = self._walls.floor() or self._walls.grid or self._walls.expected
             self._box.cast(stage=Stage.SEARCHING if mapped else Stage.NO_MAP)
 
-    def review(self, answer: Answer, position: complex, now: float) -> Doubt | None:
+    def review(self, answer: Answer, position: complex) -> Doubt | None:
         """Propose, judge and choose, given a sound answer. Return any doubt about the place."""
         # On its way a robot may cross a gap that counts as too narrow, or an unknown patch.
         if self.place is None:
@@ -78,14 +75,10 @@ class Vote:
             self._take_part(answer, floor)
 
         voters = self._voters(answer)
-        mapped = any(ballot.stage is not Stage.NO_MAP for ballot in voters)
-        unheard = self._unheard(answer)
-        self._unheard_since = min(self._unheard_since, now) if unheard else math.inf
         outcome: Doubt | complex | None = None
-        if unheard and (mapped or now - self._unheard_since < _PATIENCE):
-            outcome = Doubt(f"no ballot from the rendezvous node of {', '.join(unheard)}")
-        elif mapped:
-            outcome = self._unready(voters, answer) or self._count(voters)
+        if any(ballot.stage is not Stage.NO_MAP for ballot in voters):
+            doubt = self._formation.unheard(answer) or self._unready(voters, answer)
+            outcome = doubt or self._count(voters)
 
         self.place = None
         self._box.cast(choice=None if isinstance(outcome, Doubt) else outcome)
@@ -100,13 +93,6 @@ class Vote:
         patient = self._mission.whole_team != "never"
         ballots = self._box.of(answer.members)
         return [each for each in ballots if each.slot is not None and (each.weight or patient)]
-
-    def _unheard(self, answer: Answer) -> list[str]:
-        """Return the members that have told of no cost, if the answer shows that some has one."""
-        weights = {each.name: each.weight for each in self._box.of(answer.members) if each.weight}
-        if answer.weighs(sum(weights.values())):
-            return []
-        return [name for name in answer.members if name not in weights]
 
     def _take_part(self, answer: Answer, floor: Floor) -> None:
         asked, box = self._asked, self._box

@@ -263,6 +263,20 @@ def test_a_relay_holds_nobody_up_and_a_cost_without_a_ballot_does():
     assert fleet.robots["c"].doubt
 
 
+def test_a_newcomer_that_is_slow_to_hear_does_not_take_a_robots_slot():
+    fleet = Fleet({"b": 0j, "c": 4j}, TRIANGLE, None)
+    fleet.settle()
+    late = fleet.robots["a"] = Robot("a", 2 + 0j, TRIANGLE, None)
+    late.meeting = Meeting(Mission(), late.formation)  # It drives by itself.
+    late.formation.box.hear = list
+    for _ in range(20):
+        fleet.step(watch=False)
+    del late.formation.box.hear
+    for _ in range(20):
+        fleet.step(watch=False)
+    assert fleet.slots() == {"b": 0, "c": 1, "a": 2}
+
+
 def test_slots_outlast_deaths_and_restarts_and_a_newcomer_takes_a_free_one():
     square = [1, 1j, -1, -1j]
     fleet = Fleet({name: 2.0 * index for index, name in enumerate("bcde")}, square, None)
@@ -280,6 +294,7 @@ def test_slots_outlast_deaths_and_restarts_and_a_newcomer_takes_a_free_one():
             fleet.step(watch=False)
     assert fleet.slots() == {"c": 1, "cc": 0, "d": 2, "e": 3, "z": None}
     assert fleet.robots["z"].doubt.reason == "others have all 4 slots of the formation"
+    assert fleet.robots["z"].meeting.anchor is None
     assert [bool(robot.doubt) for robot in fleet.robots.values()] == [False] * 4 + [True]
 
 

@@ -25,9 +25,13 @@ from cadgt_ros.driving.plane import Pose
 from cadgt_ros.ros.adapters.action_watch import ActionWatch, goal_id
 from cadgt_ros.ros.adapters.listeners import Listeners
 from cadgt_ros.ros.adapters.tracker import pose_to_message
+from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.runtime import qos, topics
 
 _WINDOW = 4.0  # Seconds within which our goal must appear, to be taken for ours.
+_BURST = (
+    0.5e9  # Ns within which a Nav2 that was busy takes the copies of a goal that it has queued.
+)
 _LAST_WORD = 0.2  # Seconds for a request to leave before the node does.
 _CANCELLED = {GoalStatus.STATUS_CANCELING, GoalStatus.STATUS_CANCELED}
 _ENDINGS = {
@@ -49,6 +53,9 @@ class Nav2:
         self._progress = Progress.LOST
         self._sent: deque[PoseStamped] = deque(maxlen=qos.RELIABLE.depth)
         self._awaited_until = -math.inf
+        self._copies = 0
+        """Goals that we have sent, and that Nav2 has not been seen to take."""
+        self._taken_at = -math.inf
         self._ours: GoalStatus | None = None
         self._unwanted = False
         """The last goal is to be cancelled as soon as it is known."""
@@ -64,6 +71,8 @@ class Nav2:
         if self._servers and not self._action.is_caught_up():
             return Doubt("it has only just found Nav2")
         if progress in {Progress.PENDING, Progress.ACTIVE} and self._action.is_silent():
+            if progress is Progress.PENDING:  # It may be busy, and take the goal when it is done.
+                self._awaited_until = time.monotonic() + _WINDOW
             return Doubt.blocked("Nav2 does not answer")
         return None
 
@@ -85,8 +94,10 @@ class Nav2:
         """Replace the goal."""
         message, now = PoseStamped(pose=pose_to_message(goal)), self._node.get_clock().now()
         message.header.stamp, message.header.frame_id = now.to_msg(), self._frame
+        repeated = self._progress is Progress.SENT
         self._progress, self._ours, self._unwanted = Progress.SENT, None, False
         self._awaited_until = time.monotonic() + _WINDOW
+        self._copies = self._copies + 1 if repeated else 1
         self._sent.append(message)
         self._goals.publish(message)
 
@@ -117,14 +128,17 @@ class Nav2:
     def _give_way(self) -> None:
         # Ours is not cancelled: Nav2 replaces it, and would end the operator's goal with it.
         self._progress, self._ours, self._awaited_until = Progress.OVERRULED, None, -math.inf
+        self._copies = 0
         self._standing.clear()
 
     def _hear(self, goal: GoalStatus, *, new: bool, may_be_ours: bool = True) -> None:
-        identity = goal_id(goal)
-        if new and not (may_be_ours and time.monotonic() <= self._awaited_until):
+        identity, stamp = goal_id(goal), nanoseconds(goal.goal_info.stamp)
+        copy = self._copies > 0 and abs(stamp - self._taken_at) <= _BURST
+        if new and not (may_be_ours and (copy or time.monotonic() <= self._awaited_until)):
             self._give_way()
         elif new:
             self._ours, self._awaited_until = goal, -math.inf
+            self._copies, self._taken_at = self._copies - 1, stamp
             self._servers = max(self._servers, 1)
             self._standing.append(identity)
         if identity in self._standing and goal.status in _CANCELLED:

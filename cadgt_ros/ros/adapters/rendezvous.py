@@ -130,9 +130,10 @@ class RendezvousNode(Node):
             self._ballots.tell()
         self._reach.hold(self._meeting.constraint)
         anchor = self._meeting.anchor
-        if anchor is not None and anchor != self._sent_anchor:
+        if anchor != self._sent_anchor:
             self._sent_anchor = anchor
-            self._line.set_cost(Cost(self._meeting.mission.weight, [anchor.real, anchor.imag]))
+            weight, least = (0.0, 0j) if anchor is None else (self._meeting.mission.weight, anchor)
+            self._line.set_cost(Cost(weight, [least.real, least.imag]))
         healthy = activity in {Activity.DRIVING, Activity.ARRIVED}
         figures: dict[str, object] = {}
         if pose and (slot := self._driver.slot) is not None:

@@ -202,7 +202,8 @@ def test_auto_resume_goes_on_at_a_new_meeting_point(graph):
     graph.wait(lambda: nav2.target == pytest.approx(-2 + 2j, abs=0.01))
 
 
-def test_a_goal_just_after_ours_is_the_operators_and_is_never_cancelled(graph, nav2):
+def test_a_goal_just_after_ours_is_the_operators_and_is_never_cancelled(graph, nav2, monkeypatch):
+    monkeypatch.setattr("cadgt_ros.driving.goals._REPEAT", 10.0)
     _, node = start(graph)
     graph.wait(lambda: nav2.target)
     nav2.hear(operators_goal())  # As by the action: `goal_pose` does not show it.
@@ -218,6 +219,17 @@ def test_a_goal_just_after_ours_is_the_operators_and_is_never_cancelled(graph, n
     graph.wait_for_status("rendezvous: r", "blocked: Nav2 has finished, farther from the slot")
     resume(graph)
     graph.wait_for_status("rendezvous: r", "driving")
+
+
+def test_copies_of_its_goal_that_a_busy_nav2_takes_at_once_are_its_own(graph):
+    nav2, queued = graph.add(ReportingBase, "r"), []
+    take, nav2.take = nav2.take, queued.append
+    start(graph)
+    graph.wait(lambda: len(queued) > 1)
+    nav2.take = take
+    for goal in queued:
+        take(goal)
+    graph.wait_for_status("rendezvous: r", "arrived")
 
 
 def test_an_operator_wins_over_a_base_that_reports_nothing_and_after_the_arrival(graph):
