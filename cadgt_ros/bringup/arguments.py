@@ -14,7 +14,7 @@ from cadgt_ros.team_file.reader import load_team
 Given: TypeAlias = Mapping[str, Any]
 """The texts of the arguments, by name. One that was left out is absent, or None."""
 
-EXAMPLES = ("ring5", "planar", "beacon")
+EXAMPLES = ("ring5", "planar", "beacon", "fenced")
 
 
 def find_team(name: str) -> Team:

@@ -113,7 +113,7 @@ class Fit:
         parts, covariance, free = parts_of(team.unknowns, len(x)), None, ""
         if robots:
             with suppress(CostError):  # The phase tells of a function that fails at x.
-                covariance, free = _certainty(list(costs.values()), x, parts, Region(len(x), {}))
+                covariance, free = _certainty(list(costs.values()), x, parts, team.region)
         unknowns = {
             name: PartEstimate(x[at], None if covariance is None else covariance[np.ix_(at, at)])
             for name, at in (parts if team.unknowns else {}).items()

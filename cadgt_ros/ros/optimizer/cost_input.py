@@ -10,7 +10,6 @@ from typing import Any
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
@@ -21,6 +20,7 @@ from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import cost_from_message, nanoseconds
 from cadgt_ros.ros.messages.measurements import measurements_from_message
 from cadgt_ros.ros.optimizer.configuration import changed_cost
+from cadgt_ros.ros.optimizer.topic_input import TopicInput
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.process import steady_timer
 from cadgt_ros.sensing.supply import Supply
@@ -125,12 +125,10 @@ class CostInput:
             self._take(supply, self._node.get_clock().now().nanoseconds)
 
 
-class _Input:
-    """Hears a topic from volatile publishers, and what latched ones published before we started.
+class _Input(TopicInput):
+    """Takes each message once, although a latched publisher's come twice.
 
-    No one subscription does both. The latched one is made only once it has a publisher, because
-    every volatile publisher would warn of its incompatible QoS. Copies are told by their content,
-    since the events executor gives a callback no message info.
+    Copies are told by their content, since the events executor gives a callback no message info.
     """
 
     def __init__(
@@ -141,25 +139,12 @@ class _Input:
         take: Callable[[Any], None],
         refuse: Callable[[str, str], None],
     ) -> None:
-        self._node, self._kind, self._topic = node, kind, topic
+        super().__init__(node, kind, topic, self._hear_volatile, self._hear_latched)
         self._take, self._refuse = take, refuse
-        self._volatile = node.create_subscription(kind, topic, self._hear_volatile, qos.RELIABLE)
-        self._latched = None
         self._last: Any = None
         self._volatile_at = -math.inf
         self._replayed: deque[tuple[Any, float]] = deque(maxlen=qos.RELIABLE.depth)
         """What the latched subscription was the first to bring, and when."""
-
-    def look_for_latches(self) -> None:
-        if self._latched or not self._volatile.get_publisher_count():
-            return
-        for publisher in self._node.get_publishers_info_by_topic(self._volatile.topic_name):
-            offer = (publisher.qos_profile.durability, publisher.qos_profile.reliability)
-            if offer == (DurabilityPolicy.TRANSIENT_LOCAL, ReliabilityPolicy.RELIABLE):
-                self._latched = self._node.create_subscription(
-                    self._kind, self._topic, self._hear_latched, qos.latched(qos.RELIABLE.depth)
-                )
-                return
 
     def _hear_latched(self, message: Any) -> None:
         # While the volatile subscription is busy, this is a second copy or an older message.
