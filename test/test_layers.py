@@ -1,6 +1,7 @@
 """Imports point one way, only the last layers know ROS, and each dependency is declared."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -32,6 +33,15 @@ WITHOUT_ROS = [
 ]
 LAYERS = [*WITHOUT_ROS, "msg", "ros", "node", "bringup", "demo", "testing", "cli"]
 
+# The same holds for the parts of these layers.
+PARTS = {
+    "problem": """
+        limits wording names settings arrays definite unknowns wide graphs costs constraints
+        central team freedom mirror fit
+    """,
+    "ros": "runtime messages optimizer adapters monitor",
+}
+
 # Import name -> (rosdep key, name on pip). Every other library counts as a part of ROS.
 PLAIN_LIBRARIES = {
     "matplotlib": ("python3-matplotlib", "matplotlib"),
@@ -61,6 +71,26 @@ def imports(path):
 
 def layer_of(path):
     return Path(path.relative_to(PACKAGE).parts[0]).stem
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def module_graph():
+    """Return the modules of this package that each one imports, also in a function or for types."""
+    modules = {module_of(path): path for path in SOURCES}
+
+    def source(name):
+        prefixes = (".".join(name[:end]) for end in range(len(name), 0, -1))
+        return (
+            None if name[:2] == ["cadgt_ros", "msg"] else next(filter(modules.get, prefixes), None)
+        )
+
+    return {
+        module: {source(name) for _, name in imports(path)} - {None, module}
+        for module, path in modules.items()
+    }
 
 
 def libraries(paths):
@@ -104,6 +134,28 @@ def test_imports_point_one_way():
             if library == "cadgt_ros" and LAYERS.index(target) > LAYERS.index(layer_of(path)):
                 upward.append(f"{path.relative_to(ROOT)}:{line} imports {target}")
     assert upward == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = module_graph()
+    assert "cadgt_ros.ros.runtime.process" in graph["cadgt_ros.ros.runtime.start"]  # In a function.
+    graphlib.TopologicalSorter(graph).prepare()  # Its error names the circle.
+
+
+@pytest.mark.parametrize("layer", PARTS)
+def test_the_parts_of_a_layer_import_one_way(layer):
+    def part(module):
+        return module.removeprefix(f"cadgt_ros.{layer}.").partition(".")[0]
+
+    order, graph = PARTS[layer].split(), module_graph()
+    inside = {module for module in graph if module.startswith(f"cadgt_ros.{layer}.")}
+    assert {part(module) for module in inside} == set(order), "list each part in PARTS"
+    assert [
+        f"{module} imports {other}"
+        for module in sorted(inside)
+        for other in sorted(graph[module] & inside)
+        if order.index(part(other)) > order.index(part(module))
+    ] == []
 
 
 @pytest.mark.parametrize("layer", WITHOUT_ROS)

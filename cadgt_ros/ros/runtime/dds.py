@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from cadgt_ros.resources import share_directory
-from cadgt_ros.ros.runtime.start import check_ros
+from cadgt_ros.ros.runtime.failures import check_ros
 
 _LARGEST_DATAGRAM = 1472  # An MTU of 1,500, less the headers of IP and UDP.
 _SLOWEST_HEARTBEAT = 0.1  # Each repair of a round may wait this long, and a round needs several.
