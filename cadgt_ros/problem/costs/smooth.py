@@ -1,6 +1,8 @@
 """A cost that the user gives as functions."""
 
 import math
+import time
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -66,6 +68,8 @@ class SmoothCost(Part):
         for role, function in self._functions.items():
             if not callable(function):
                 raise InputError(f"{role} must be a function of x, not {quoted(function)}")
+        self.seconds_spent: dict[str, float] = defaultdict(float)
+        """The time that each function has taken so far, by its description."""
         self._convex = bool(convex)
         self._lipschitz: Floats | None = None
         if callable(hessian_lipschitz):
@@ -147,11 +151,14 @@ class SmoothCost(Part):
             raise self._failure(_LIPSCHITZ, x, f"returned a bad value ({error})") from None
 
     def _call(self, role: str, x: Floats, *more: float) -> Any:
+        began = time.monotonic()
         try:
             return self._functions[role](x.copy(), *more)
         except Exception as error:
             cause = " ".join(f"raised {type(error).__name__}: {error}".split())
             raise self._failure(role, x, cause[:_LONGEST_CAUSE]) from error
+        finally:
+            self.seconds_spent[self._describe(role)] += time.monotonic() - began
 
     def _evaluate(self, role: str, x: Floats, shape: tuple[int, ...]) -> tuple[Floats, float]:
         """Return a function's result, and the machine epsilon of the type that it came in."""
@@ -165,9 +172,11 @@ class SmoothCost(Part):
         return result.reshape(shape), _epsilon(returned)
 
     def _failure(self, role: str, x: Floats, cause: str) -> CostError:
+        return CostError(f"{self._describe(role)} {cause}, at x = {quoted(x.tolist())}")
+
+    def _describe(self, role: str) -> str:
         function = self._functions[role]
-        name = getattr(function, "__name__", type(function).__name__)
-        return CostError(f"the {role} function {name!r} {cause}, at x = {quoted(x.tolist())}")
+        return f"the {role} function {getattr(function, '__name__', type(function).__name__)!r}"
 
 
 def _checked_lipschitz(key: str, given: ArrayLike, dimension: int) -> Floats:
