@@ -13,7 +13,7 @@ from rclpy.serialization import serialize_message
 import cadgt_ros
 from cadgt_ros.bringup.plan import node_parameters
 from cadgt_ros.errors import InputError
-from cadgt_ros.msg import Cost, Measurements, Round, Solution, Term
+from cadgt_ros.msg import Cost, Measurements, NamedMeasurements, NamedTerm, Round, Solution, Term
 from cadgt_ros.ros.runtime import qos
 
 
@@ -144,6 +144,29 @@ def test_the_good_readings_of_a_message_count_and_the_old_ones_go(bench):
         source.publish(Measurements(terms=[ranges]))
         optimizer.reaches(x)
         optimizer.says("1 of 2 range measurements cannot be used: value is nan")
+
+
+def test_named_measurements_join_the_terms_of_the_parameters(bench):
+    optimizer = Optimizer(
+        bench,
+        h=None,
+        b=None,
+        unknowns="{tag: 2, compass: 1, anchor: 2}",
+        terms="[{kind: position, of: anchor, value: [1, 1], sigma: 1},"
+        "{kind: position, of: compass, value: 0.25, sigma: 1}]",
+        **{"x0.tag": [4.0, 1.0]},
+    )
+    pair = {"of": ["tag"], "relative_to": ["anchor"], "sigma": [0.1]}
+    turned = math.atan2(4.0, 3.0) + 0.25
+    terms = [
+        NamedTerm(kind=NamedTerm.RANGE, value=[5.0], **pair),
+        NamedTerm(
+            kind=NamedTerm.BEARING, value=[turned + 4 * math.tau], offset=["compass"], **pair
+        ),
+    ]
+    optimizer.publisher(NamedMeasurements).publish(NamedMeasurements(terms=terms, append=True))
+    optimizer.reaches(4.0, 5.0, 0.25, 1.0, 1.0)
+    optimizer.says("looks like degrees")
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ _PERIOD = 0.2
 _BOTH_WITHIN = 1.0  # Two subscriptions get their copies of a message within so many seconds.
 _MEASUREMENTS = {
     msg.Measurements: topics.MEASUREMENTS,
+    msg.NamedMeasurements: topics.NAMED_MEASUREMENTS,
 }
 
 
