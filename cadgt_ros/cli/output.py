@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.fit import Fit, Residuals
+from cadgt_ros.cli.fit_report import FitReport
 from cadgt_ros.problem.team import Team
+from cadgt_ros.problem.wording import vector
 from cadgt_ros.protocol.report import Report, outcome
 from cadgt_ros.solver.phase import Phase, meaning
 
 _MAX_ROWS = 12
-_MAX_VALUES = 3
 
 
 def print_json(content: Mapping[str, Any]) -> None:
@@ -54,19 +54,17 @@ def print_result(
     optimum = reference(team, reports)
     found = not np.isnan(optimum).any()
     errors = {name: distance(r.x, optimum) for name, r in reports.items()}
+    fit = FitReport(team, reports)
     summary = _summary(team.names, reports, failure, local=not team.convex)
-    fit = _fit(team, reports)
+    if fit.cause and not (failure or summary["converged"]):
+        summary["reason"] = fit.cause
     if as_json:
         for name, error in errors.items():
-            worst = fit.robots.get(name, Residuals()).worst
-            summary["robots"][name] |= {"error": finite(error), "worst_residual": finite(worst)}
-        summary["optimum"] = optimum.tolist() if found else None
-        summary["worst_residual"] = finite(fit.worst_residual)
-        summary["covariance"] = None if fit.covariance is None else fit.covariance.tolist()
-        print_json(summary)
+            summary["robots"][name] |= {"error": finite(error)} | fit.robot_json(name)
+        print_json(summary | {"optimum": optimum.tolist() if found else None} | fit.team_json())
     else:
         rows = {
-            name: [_vector(r.x), f"{errors[name]:.1e}" if found else "-", _bound(r)]
+            name: [vector(r.x), f"{errors[name]:.1e}" if found else "-", _bound(r)]
             + [f"{value:.4g}" for value in (r.beta, r.sigma, r.eta)]
             for name, r in reports.items()
         }
@@ -75,10 +73,9 @@ def print_result(
         label = "closed-form optimum"
         if team.smooth:
             label = "scipy's optimum" if team.convex else "scipy's local minimum near the answer"
-        sys.stdout.write(f"{label}: {_vector(optimum) if found else 'none found'}\n")
-        sys.stdout.write(f"{_verdict(summary)}\n")
-        if all(report.at_minimum for report in reports.values()):
-            _print_fit(fit)
+        sys.stdout.write(f"{label}: {vector(optimum) if found else 'none found'}\n")
+        print_table(fit.table())
+        sys.stdout.writelines(f"{line}\n" for line in (_verdict(summary), *fit.remarks()))
     return int(not summary["converged"])
 
 
@@ -89,14 +86,14 @@ def print_status(
     teams = {r.members for r in reports.values() if r.phase is Phase.CONVERGED}
     apart = len(teams) > 1 and sum(map(len, teams)) == len(set().union(*teams))
     failure = f"these are {len(teams)} separate teams; name the robots of one" if apart else None
-    summary = _summary(names, reports, failure, local=local)
+    summary = _summary(names, reports, failure or _split(reports), local=local)
     if as_json:
         print_json(summary)
     else:
         header = ["phase", "x", "error bound", "rounds", "rounds/s", "waiting for"]
         rows = {
             name: [
-                *(r.phase.name.lower(), _vector(r.x), _bound(r), str(r.rounds)),
+                *(r.phase.name.lower(), vector(r.x), _bound(r), str(r.rounds)),
                 *(f"{r.round_rate:.0f}", _names(r.waiting_for) or "-"),
             ]
             for name, r in reports.items()
@@ -106,20 +103,12 @@ def print_status(
     return int(not summary["converged"])
 
 
-def _fit(team: Team, reports: Mapping[str, Report]) -> Fit:
-    answers = np.full(team.targets.shape, np.nan)
-    for index, name in enumerate(team.names):
-        if name in reports and len(reports[name].x) == team.dimension:
-            answers[index] = reports[name].x
-    return Fit.of(team, answers)
-
-
-def _print_fit(fit: Fit) -> None:
-    if fit.covariance is not None:
-        deviations = _vector(np.sqrt(fit.covariance.diagonal()), digits=2)
-        sys.stdout.write(f"standard deviation of x, from the measurements: {deviations}\n")
-    if complaint := fit.complaint():
-        sys.stdout.write(f"{complaint}\n")
+def _split(reports: Mapping[str, Report]) -> str | None:
+    """Return a failure if robots that are running miss each other. Names may lack a namespace."""
+    missed = {name for report in reports.values() for name in report.missing}
+    running = [name for name in reports if any(f"/{m}".endswith(f"/{name}") for m in missed)]
+    cause = f"some miss robots that are running ({_names(running)}); their logs say why"
+    return f"the team is split: {cause}" if running else None
 
 
 def _summary(
@@ -178,11 +167,6 @@ def _print_robots(
         print_table([["robot", *header], *([name, *rows[name]] for name in names[:_MAX_ROWS])])
     if len(names) > _MAX_ROWS:
         sys.stdout.write(f"... and {len(names) - _MAX_ROWS} more; --json lists them all\n")
-
-
-def _vector(x: NDArray[np.float64], digits: int = 9) -> str:
-    text = ", ".join(f"{value:.{digits}g}" for value in x[:_MAX_VALUES])
-    return text if len(x) == 1 else f"[{text}{', ...' * (len(x) > _MAX_VALUES)}]"
 
 
 def _bound(report: Report) -> str:

@@ -1,16 +1,24 @@
 """Pieces of the one-line messages about bad input."""
 
 import difflib
+import itertools
 from collections.abc import Collection, Iterable, Sequence
 
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 6
+_VALUES_SHOWN = 3
 
 
 def quoted(value: object) -> str:
     """Return a value as it can stand in a message: on one line, and short."""
     text = " ".join(repr(value).split())
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def vector(values: Collection[float], digits: int = 9) -> str:
+    """Return the first few numbers in brackets, or a single one by itself."""
+    text = ", ".join(f"{value:.{digits}g}" for value in itertools.islice(values, _VALUES_SHOWN))
+    return text if len(values) == 1 else f"[{text}{', ...' * (len(values) > _VALUES_SHOWN)}]"
 
 
 def listed(words: Sequence[str]) -> str:

@@ -1,13 +1,20 @@
 """`cadgt run` and `cadgt simulate` on a team with terms."""
 
 import csv
+import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 from scipy.optimize import least_squares
+
+from cadgt_ros.cli.main import main
+from cadgt_ros.cli.output import print_status
+from cadgt_ros.protocol.report import Report
+from cadgt_ros.solver.phase import Phase
 
 BEACON = Path(__file__).parents[2] / "config" / "beacon.yaml"
 
@@ -55,3 +62,52 @@ def test_the_output_says_whose_measurement_does_not_fit_and_how_accurate_x_is(ca
     *_, accuracy, complaint = cadgt("simulate", "beacon").stdout.splitlines()
     assert accuracy.endswith(f"[{east:.2g}, {north:.2g}]")
     assert complaint.startswith("does not fit: drone's range 8.5 is 40 standard deviations off")
+
+
+TRIANGLE = """
+topology: path
+unknowns: {a: 2, b: 2, c: 2}
+x0: {a: [0, 0], b: [4, 1], c: [1, 3]}
+robots:
+  one: {terms: {kind: range, of: [b, c], relative_to: a, value: [4, 3], sigma: 0.1}}
+  two: {terms: [{kind: range, of: c, relative_to: b, value: 5, sigma: 0.1}, %s]}
+"""
+
+
+def simulated(capsys, tmp_path, more, *flags):
+    (tmp_path / "team.yaml").write_text(TRIANGLE % more)
+    status = main(["simulate", str(tmp_path / "team.yaml"), *map(str, flags)])
+    return status, capsys.readouterr().out
+
+
+def test_a_team_that_is_not_pinned_is_told_how_it_is_free(capsys, tmp_path):
+    status, text = simulated(capsys, tmp_path, "")
+    assert status == 1
+    assert "rounds: a, b and c are free to shift, turn and mirror: a position term" in text
+    assert "singular" not in text
+    result = json.loads(simulated(capsys, tmp_path, "", "--json")[1])
+    assert result["reason"] == result["freedom"]
+    assert result["unknowns"]["c"]["standard_deviation"] is None
+
+
+def test_x_is_given_by_name_with_its_standard_deviation(capsys, tmp_path):
+    fixes = "{kind: position, of: [a, b], value: [[0, 0], [4, 0]], sigma: 0.5}"
+    result = json.loads(simulated(capsys, tmp_path, fixes, "--json")[1])
+    assert result["unknowns"]["c"]["x"] == pytest.approx([0, 3], abs=1e-6)
+    # Along the range, a's own fix counts with b's, which has the range's variance added.
+    east = (1 / 0.25 + 1 / 0.26) ** -0.5
+    assert result["unknowns"]["a"]["standard_deviation"] == pytest.approx([east, 0.5])
+    status, text = simulated(capsys, tmp_path, fixes, "--plot", tmp_path / "run.svg")
+    assert status == 0
+    assert re.search(r"(?m)^a +\[.*\] +\[0.36, 0.5\]$", text)
+    assert text.splitlines()[-1].startswith("c is free to mirror")
+    assert "a ± 0.5" in (tmp_path / "run.svg").read_text(encoding="utf-8")
+
+
+def test_robots_that_run_and_miss_each_other_are_called_split(capsys):
+    def report(phase, missing):
+        return Report(phase=phase, x=np.ones(1), mean_curvature=np.eye(1), missing=missing)
+
+    reports = {"a": report(Phase.PARTIAL, ("fleet/b",)), "b": report(Phase.SINGULAR, ())}
+    assert print_status(["a", "b"], reports, local=False, as_json=False) == 1
+    assert "the team is split: some miss robots that are running (b)" in capsys.readouterr().out

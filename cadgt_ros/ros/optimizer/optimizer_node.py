@@ -42,7 +42,7 @@ class OptimizerNode(Node):
             settings=configuration.settings,
             now=time.monotonic(),
         )
-        self._reporter = Reporter(self, self._robot, configuration.solution_rate)
+        self._reporter = Reporter(self, self._robot, configuration)
         self._transport = RoundTransport(self, self._robot, self._after_event)
         self._costs = CostInput(self, self._robot, self._set_cost, configuration.unknowns)
         self._timer = DeadlineTimer(self, self._tick)

@@ -3,13 +3,16 @@
 import math
 import time
 
+import numpy as np
 from rclpy.node import Node
 
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.fit import Residuals
+from cadgt_ros.problem.freedom import describe, freedoms, parts_of
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
+from cadgt_ros.ros.optimizer.configuration import Configuration
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.diagnostics import Diagnostics
 from cadgt_ros.solver.phase import Phase
@@ -27,10 +30,12 @@ _MISFIT_LOG_PERIOD = 30.0  # In a stream of measurements, outliers come and go.
 class Reporter:
     """Publishes a robot's report when it changes, within the `solution_rate`."""
 
-    def __init__(self, node: Node, robot: Robot, solution_rate: float) -> None:
+    def __init__(self, node: Node, robot: Robot, configuration: Configuration) -> None:
+        solution_rate = configuration.solution_rate
         self._node = node
         self._robot = robot
-        self._tolerance = float(node.get_parameter("tolerance").value)
+        self._tolerance = configuration.settings.tolerance
+        self._parts = parts_of(configuration.unknowns, robot.cost.dimension)
         self._spacing = 1.0 / solution_rate if solution_rate else 0.0
         profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
         self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
@@ -62,9 +67,17 @@ class Reporter:
     def diagnose(self) -> None:
         """Publish on /diagnostics."""
         self._judge_fit()
-        misfit = self._residuals.misfit
-        remarks = [f"does not fit: our {misfit}"] if misfit else []
-        self._diagnostics.publish_report(self._robot.report(), self._residuals.worst, remarks)
+        report, misfit = self._robot.report(), self._residuals.misfit
+        remarks = [f"does not fit: our {misfit}"] if misfit else self._freedom(report)
+        self._diagnostics.publish_report(report, self._residuals.worst, remarks)
+
+    def _freedom(self, report: Report) -> list[str]:
+        """Return how a singular team is free to move, if the mean curvature tells."""
+        if report.phase is not Phase.SINGULAR or not report.mean_curvature.any():
+            return []
+        pinned = np.empty((0, len(report.x)))
+        found = freedoms(report.mean_curvature, report.x, self._parts, pinned)
+        return [describe(found)] if found else []
 
     def _judge_fit(self) -> None:
         """Hold the newest answer against the cost that it speaks of. Warn of a new misfit."""
@@ -111,7 +124,7 @@ class Reporter:
         if report.phase is Phase.CONVERGED and not report.backoffs:
             logger.info(report.describe())
         else:
-            logger.warning(report.describe())
+            logger.warning("; ".join([report.describe(), *self._freedom(report)]))
 
     def _may_await_costs(self, report: Report) -> bool:
         """Return whether the team is singular, but not yet for long enough to warn."""
