@@ -23,7 +23,8 @@ from cadgt_ros.problem.fit import SIGMAS
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
 from cadgt_ros.sensing.gate import Gate
-from cadgt_ros.sensing.sightings import Estimate, Sighting, restated
+from cadgt_ros.sensing.releases import Release, robust
+from cadgt_ros.sensing.sightings import Estimate, Sighting
 from cadgt_ros.sensing.supply import FOREVER, REPEAT_PERIOD, WHILE_REPEATED, Measurements, no_cost
 from cadgt_ros.solver.phase import Phase
 
@@ -35,12 +36,6 @@ _OPTIMIZER_SILENT = 3.0  # It repeats its solution every second.
 _PATIENCE = 2.0  # For how long a solve may run before the status says that there is no target.
 _DISAGREEMENT_SHOWN = 5.0
 _REMEMBERED = 1000
-
-# Huber's loss alone is flat between two sightings that contradict each other, so it would have
-# no answer. So a sighting counts again with 100 and with 10,000 times its sigma. The sum is
-# strictly convex out to 10,000 widths, which settles a tie in the middle, and never pulls over
-# 1.0101 times as hard. Every optimiser that takes measurements knows these terms.
-_HUBER_SHARES = (1.0, 1e-4, 1e-8)
 
 
 @dataclass(frozen=True)
@@ -71,8 +66,8 @@ class Fuser:
         self.dimension = 0
         """The optimiser's first solution tells it."""
         self.sighting: Sighting | None = None
-        self.quadratic_only = False
-        """Set while the team has an optimiser that knows no other costs."""
+        self.release = Release.CURRENT
+        """What the team's optimisers can solve together."""
         self.status = ("waiting for the optimiser", False)
         """What it is doing, and whether that is healthy."""
         self._settings, self._offset = settings, stamp_offset
@@ -90,7 +85,8 @@ class Fuser:
         """Take a sighting in place of an older one. Raise InputError if it cannot be used."""
         held = self.sighting
         if not (held and 0.0 < held.time - sighting.time <= self._settings.max_age):
-            terms = tuple(part for term in sighting.terms for part in self._robust(term))
+            options = (self._settings.loss, self._settings.loss_width, self.release)
+            terms = tuple(part for term in sighting.terms for part in robust(term, *options))
             self._gate.admit(sighting)
             self.sighting, self._terms, self._due = sighting, terms, True
 
@@ -172,14 +168,10 @@ class Fuser:
         blank = no_cost(self.dimension)
         if not self.sighting:
             return Measurements((), blank, FOREVER)
-        if self.quadratic_only or (self._settings.loss == "squared" and self.sighting.linear):
+        plain = self._settings.loss == "squared" and self.sighting.linear
+        if plain or self.release is Release.FIRST:
             return Measurements((), self.sighting.quadratic, WHILE_REPEATED)
         return Measurements(self._terms, blank, WHILE_REPEATED)
-
-    def _robust(self, term: Term) -> list[Term]:
-        loss, width = self._settings.loss, self._settings.loss_width
-        shares = _HUBER_SHARES if loss == "huber" else (1.0,)
-        return [restated(term, share=share, loss=loss, width=width) for share in shares]
 
     def _describe(self, report: Report, sighting: Sighting | None, now: float) -> None:
         """Set the status for a target. A disagreement stays long enough to be read."""

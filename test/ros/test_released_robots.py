@@ -11,9 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.parameter import Parameter
+from std_msgs.msg import Header
 
 from cadgt_ros.bringup.children import Children
 from cadgt_ros.msg import Cost, Solution
+from cadgt_ros.ros.adapters.fusion import FusionNode
 from cadgt_ros.ros.runtime import qos
 
 ROOT = Path(__file__).parents[2]
@@ -120,6 +125,29 @@ def test_with_the_default_mixing_both_warn_and_the_new_one_names_it(bench, relea
         lambda: "'old': its mixing is 'plain' and ours is 'chebyshev'" in "".join(new_log),
         action=lambda: new_log.append(capfd.readouterr().err),
     )
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_fusion_sends_what_the_optimisers_can_solve_together(bench, released, mixed):
+    """One of three sightings is 8 m off. Among today's, an old robot gets least squares."""
+    targets = bench.collect(PoseWithCovarianceStamped, "/a/target", 10)
+    arrays = bench.collect(DiagnosticArray, "/diagnostics", 100)
+    for name, y in zip("abc", (4.0, 4.0, 12.0), strict=True):
+        values = {"h": 0.0, "b": [0.0, 0.0], "tolerance": 1e-3, "timeout": 30.0}
+        values |= {"neighbors": ["b" if name == "a" else "a"]}
+        bench.robot(name, **values) if mixed and name != "c" else released(SECOND, name, **values)
+        overrides = [Parameter("sighting_variance", value=0.01), Parameter("max_age", value=60.0)]
+        fusion = FusionNode(namespace=name, context=bench.context, parameter_overrides=overrides)
+        bench.executor.add_node(fusion)
+        sighting = PoseWithCovarianceStamped(header=Header(frame_id="map"))
+        sighting.pose.pose.position.y = y
+        publisher = bench.probe.create_publisher(type(sighting), f"/{name}/sighting", 1)
+        bench.probe.create_timer(0.5, functools.partial(publisher.publish, sighting))
+    # With 1% of squared loss, 2·r = 0.99·3 + 0.01·(80 − r) in standard deviations.
+    expected = 20.0 / 3.0 if mixed else 4.0 + 0.1 * 3.77 / 2.01
+    bench.until(lambda: targets and abs(targets[-1].pose.pose.position.y - expected) < 5e-3)
+    said = "nothing is outvoted, as c runs an older release"
+    bench.until(lambda: not mixed or any(said in s.message for a in arrays for s in a.status))
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="a vendored copy needs no git")

@@ -19,13 +19,14 @@ from cadgt_ros.ros.adapters.detections import sighting_from_message
 from cadgt_ros.ros.adapters.frames import Frames
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
 from cadgt_ros.ros.adapters.stamps import Stamps
-from cadgt_ros.ros.adapters.vintage import without_measurements
+from cadgt_ros.ros.adapters.vintage import releases_of
 from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.process import steady_timer
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings, Update
+from cadgt_ros.sensing.releases import Release, common
 from cadgt_ros.sensing.sightings import Estimate
 from cadgt_ros.sensing.supply import REPEAT_PERIOD, no_cost
 from cadgt_ros.sensing.transform import Transform
@@ -57,7 +58,7 @@ class FusionNode(Node):
         self._fuser = Fuser(settings, time.time_ns() - time.monotonic_ns())
         self._sent: tuple[Update, Measurements] | None = None
         self._team: set[str] = set()
-        self._outdated: list[str] = []
+        self._outdated = ""
         self._status = Status(self)
         self._measurements = self.create_publisher(Measurements, topics.MEASUREMENTS, qos.RELIABLE)
         self._costs = self.create_publisher(Cost, topics.COST, qos.RELIABLE)
@@ -90,14 +91,17 @@ class FusionNode(Node):
         self._input.tick()
         self._send()
         text, healthy = self._fuser.status
-        if self._outdated:
-            text += f"; nothing is outvoted, as {self._outdated[0]} takes no measurements"
-        self._status.show(text, healthy=healthy)
+        self._status.show(text + self._outdated, healthy=healthy)
 
     def _survey(self) -> None:
         """Look for older optimisers, which drop a neighbour whose cost is not quadratic."""
-        self._outdated = without_measurements(self, self._team)
-        self._fuser.quadratic_only = bool(self._outdated)
+        releases = releases_of(self, self._team)
+        self._fuser.release, self._outdated = common(releases.values()), ""
+        if self._fuser.release is Release.FIRST:
+            oldest = min(releases, key=releases.__getitem__)
+            first = releases[oldest] is Release.FIRST
+            cause = "takes no measurements" if first else "runs an older release than the others"
+            self._outdated = f"; nothing is outvoted, as {oldest} {cause}"
 
     def _see(self, message: Any, transform: Transform, taken_at: float) -> None:
         if not (dimension := self._fuser.dimension):

@@ -1,8 +1,9 @@
 from rclpy.node import Node
 
 from cadgt_ros.msg import Cost, Measurements, Solution
-from cadgt_ros.ros.adapters.vintage import without_measurements
+from cadgt_ros.ros.adapters.vintage import releases_of
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
+from cadgt_ros.sensing.releases import Release
 
 
 def test_a_listener_neither_makes_an_old_optimiser_nor_hides_one(graph):
@@ -17,4 +18,5 @@ def test_a_listener_neither_makes_an_old_optimiser_nor_hides_one(graph):
         graph.listen(Cost, f"/{robot}/cadgt/cost")
     graph.listen(Measurements, "/old/cadgt/measurements")
     graph.wait(lambda: graph.probe.count_subscribers("/old/cadgt/cost") == 2)
-    assert without_measurements(graph.probe, [*robots, "no such name"]) == ["old"]
+    found = releases_of(graph.probe, [*robots, "no such name"])
+    assert found == {"new": Release.CURRENT, "old": Release.FIRST}
