@@ -11,6 +11,7 @@ uint8 EXHAUSTED=6   # `max_rounds` ran out.
 uint8 UNPROVEN=7    # x stopped moving, but the costs allow no proof that it is a minimum.
 uint8 FAILED=8      # A function of this robot's cost failed. The others go on without it.
 uint8 INFEASIBLE=9  # The constraints of `members` exclude each other. `cadgt/region` says which.
+uint8 UNBOUNDED=10  # The cost kept falling as x ran away, so it has no minimum in reach.
 
 builtin_interfaces/Time stamp        # When this was sent, on the node's clock.
 uint8 phase                          # One of the constants above.

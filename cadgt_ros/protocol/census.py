@@ -24,6 +24,8 @@ class Census:
         """Every member's name, once all are known and no two share a name."""
         self.missing: tuple[str, ...] = self.absent
         """The names that a member is configured to link with, and that are not members."""
+        self.all_can_descend = False
+        """All members are known, and none is of release 0.1."""
         self.repeated_name: str | None = None
         self._known = set(self.found)
         self._all_absent = set(self.absent)
@@ -39,6 +41,7 @@ class Census:
             return
         self.found, self.absent = tuple(sorted(found)), tuple(sorted(absent))
         if not found:
+            self.all_can_descend = all(member.descends for member in self._known)
             names = Counter(member.name for member in self._known)
             self.missing = tuple(sorted(self._all_absent - names.keys()))
             if len(names) == len(self._known):

@@ -18,13 +18,14 @@ from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.protocol.census import Census
-from cadgt_ros.protocol.codec import codec_for
+from cadgt_ros.protocol.codec import codec_for, decode_poll, encode_poll
 from cadgt_ros.protocol.neighborhood import Neighborhood
 from cadgt_ros.protocol.packet import Member, Packet, Roll, header
 from cadgt_ros.protocol.peers import EpochId, Peer
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.solver.local_cost import Expanded, LocalCost, Quadratic
-from cadgt_ros.solver.mixings import ITERATIONS
+from cadgt_ros.solver.fallback import Fallback
+from cadgt_ros.solver.iteration import Iteration
+from cadgt_ros.solver.local_cost import Costs
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.probes import draw_probes
 
@@ -42,6 +43,7 @@ class Epoch:
         cost: Objective,
         cost_stamp: int,
         x: NDArray[np.float64],
+        fallback: Fallback,
         settings: Settings,
     ) -> None:
         self.identity = identity
@@ -49,10 +51,13 @@ class Epoch:
         self.links = tuple(peer.member for peer in peers)
         self.census = Census(own, absent)
         self._codec = codec_for(cost.dimension)
-        self.iteration = ITERATIONS[settings.mixing_in_use](
+        self._start = self._codec.value(x)
+        self.iteration = Iteration(
             self._codec.algebra,
-            cost=self._local(cost),
-            x=self._codec.value(x),
+            costs=self._local(cost),
+            x=self._start,
+            fallback=fallback,
+            region=lambda: None,
             probe=draw_probes(settings.seed, [own.name])[0],
             degree=len(peers),
             dimension=cost.dimension,
@@ -63,7 +68,7 @@ class Epoch:
         """The last two packets."""
         self.waiting = False
         """The current round has been sent."""
-        self.spoiled = False
+        self.broken = False
         """A new epoch is needed, although the links are the same."""
         self.cost = cost
         """The cost that counts in the current round."""
@@ -72,6 +77,7 @@ class Epoch:
         self._neighborhood = Neighborhood(identity.hops)
         self._next_cost: Objective | None = None
         self._next_stamp = cost_stamp
+        self._same_curvature = False
         self._stamps = deque([(0, cost_stamp, cost)])  # The round from which each cost counts.
 
     @property
@@ -96,6 +102,14 @@ class Epoch:
     def too_wide(self) -> bool:
         """Whether some robot has turned out to be more than m links away."""
         return bool(self.census.found) and self.iteration.rounds > self.identity.hops
+
+    @property
+    def summoned(self) -> bool | None:
+        """Whether the last packet was for a descent; None while a summons may be on its way."""
+        iteration = self.iteration
+        if iteration.costs.summons or not self.sent[-1].quadratic:
+            return True
+        return False if iteration.rounds - iteration.solve_round > self.identity.hops else None
 
     @property
     def due(self) -> bool:
@@ -133,26 +147,30 @@ class Epoch:
             sigma=iteration.sigma,
             eta=iteration.eta,
             settled=iteration.settled,
-            backoffs=iteration.watch.backoffs,
+            backoffs=iteration.backoffs,
             local=iteration.local,
         )
 
     def set_cost(self, cost: Objective, stamp: int) -> None:
         """Have a cost count from the next round that admits one."""
         self._next_cost, self._next_stamp = cost, stamp
+        self._same_curvature = _same_curvature(self.cost, cost)
 
     def send(self) -> Packet:
         """Return the current round's packet. Its roll still lacks `sequence` and `heard`."""
         iteration, census = self.iteration, self.census
         cost = None
         new = self._next_cost
-        if new and iteration.admits_cost(same_curvature=_same_curvature(self.cost, new)):
+        if new and iteration.admits_cost(same_curvature=self._same_curvature):
             self.cost, self._next_cost = new, None
             self._stamps.append((iteration.rounds, self._next_stamp, new))
             cost = self._local(self.cost)
         if iteration.resume(cost):
             self._neighborhood.announce_change()
         links = () if iteration.rounds else self.links
+        layers = self._neighborhood.layers
+        if iteration.descending:
+            layers = self._neighborhood.widened(layers) + encode_poll(iteration.share)
         packet = Packet._make(
             (
                 *self._header,
@@ -160,7 +178,7 @@ class Epoch:
                 iteration.history,
                 len(self.peers),
                 *self._codec.encode(iteration.share),
-                self._neighborhood.layers,
+                layers,
                 Roll(0, (), links, census.found, census.absent) if census.found else None,
             )
         )
@@ -180,38 +198,35 @@ class Epoch:
             packets.append(packet)
         iteration = self.iteration
         # All decide alike, unless their tables or their arithmetic differ.
-        apart = any(packet.refreshes != iteration.history for packet in packets)
+        apart = any(packet.history != iteration.history for packet in packets)
         if apart or iteration.needs_epoch(cost_waits=self._next_cost is not None):
-            self.spoiled = True
+            self.broken = True
             return False
         if iteration.rounds == 0:
             self._neighborhood.weigh([packet.degree for packet in packets])
         if self.census.found:
             self.census.advance([packet.roll for packet in packets if packet.roll])
+            iteration.all_can_descend = self.census.all_can_descend
         for peer in self.peers:
             del peer.inbox[iteration.rounds]
-        self._neighborhood.load(
-            iteration.share,
-            [self._codec.decode(packet) for packet in packets],
-            [packet.layers for packet in packets],
-        )
+        shares = [self._codec.decode(packet) for packet in packets]
+        if iteration.descending:
+            shares = list(map(decode_poll, shares, packets))
+        self._neighborhood.load(iteration.share, shares, [packet.layers for packet in packets])
         iteration.advance(self._neighborhood)
         while len(self._stamps) > 1 and self._stamps[1][0] <= iteration.answer_round:
             self._stamps.popleft()
         self.waiting = False
         return True
 
-    def _local(self, cost: Objective) -> LocalCost:
-        if not isinstance(cost, Cost):
-            return Expanded([cost])
-        codec = self._codec
-        return Quadratic(codec.algebra, codec.value(cost.h), codec.value(cost.b))
+    def _local(self, cost: Objective) -> Costs:
+        return Costs.of(self._codec.algebra, [cost], self._start)
 
     def _packet_of(self, peer: Peer) -> Packet | None:
         packet = peer.inbox.get(self.iteration.rounds)
         if packet is None or peer.epoch != self.identity:
             return None
-        if packet.round == 0 and not (packet.roll and self._own in packet.roll.links):
+        if packet.round == 0 and self._own not in packet.links:
             return None
         return packet
 

@@ -9,12 +9,14 @@ import numpy as np
 from cadgt_ros.problem.graphs.graph import metropolis_weight
 from cadgt_ros.protocol.packet import Floats
 from cadgt_ros.solver.algebra import Value
-from cadgt_ros.solver.exchange import Field, Share
-from cadgt_ros.solver.nonlinear.nonlinearity import LINEAR, NONLINEARITY_COUNT, Nonlinearity
+from cadgt_ros.solver.ballot import Ballot
+from cadgt_ros.solver.exchange import CostChange, Field, Share
 from cadgt_ros.solver.signals import SIGNAL_COUNT, Signals
 
 _INDEX = {field: index for index, field in enumerate(Share._fields)}
-_CHANGED, _DISPERSION = map(Signals._fields.index, ("spread", "dispersion"))
+_DISPERSION = Signals._fields.index("dispersion")
+# Plain mixing has no spread. In that column it sends 1 if the cost changes right after the round.
+_CHANGED = Signals._fields.index("spread")
 
 
 class Neighborhood:
@@ -24,16 +26,16 @@ class Neighborhood:
         self.layers = list(Signals()) * hops
         """Layers 0 to m − 1, by rows. Layer ℓ is the maximum within ℓ links, ℓ rounds ago.
 
-        The rows of the further signals follow those, unless they are all zero.
+        One summons for each layer follows those, unless they are all zero.
         """
         self._size = hops * SIGNAL_COUNT
-        self._wide_size = self._size + hops * NONLINEARITY_COUNT
+        self._wide_size = self._size + hops
         self.outflow = 0.0
         self._all_layers = self.layers
         self._own_weight = 1.0
         self._weights: list[float] = []
-        self._weighted: list[tuple[float, Share]] = []
-        self._own: Share
+        self._weighted: list[tuple[float, Sequence[Value]]] = []
+        self._own: Sequence[Value]
         self._shares: Sequence[Share] = ()
         self._their_layers: Sequence[Floats] = ()
 
@@ -57,39 +59,45 @@ class Neighborhood:
         index = _INDEX[field]
         total = self._own_weight * self._own[index]
         for weight, share in self._weighted:
-            total += weight * (np.array(share.probe) if field == "probe" else share[index])
+            total += weight * (np.array(share[index]) if field == "probe" else share[index])
         return total
 
     def widest(self, field: Field, measure: Callable[[Value, Value], Value], own: Value) -> Value:
         """Return the largest `measure(own, neighbour's field − own field)`."""
         index = _INDEX[field]
         mine, widest = self._own[index], 0.0
-        for share in self._shares:
+        for _, share in self._weighted:
             size = measure(own, share[index] - mine)
             widest = size if size > widest else widest
         return widest
 
-    def track(self, signals: Signals, further: Nonlinearity) -> tuple[Signals, Nonlinearity]:
+    def track(self, signals: Signals, summons: bool) -> tuple[Signals, bool]:
         """Shift the layers up by one, and return the top one."""
         layers, size = self.layers, self._size
         for theirs in self._their_layers:
             if len(theirs) != len(layers):
-                layers, theirs = self._widen(layers), self._widen(theirs)  # noqa: PLW2901
+                layers, theirs = self.widened(layers), self.widened(theirs)  # noqa: PLW2901
             layers = [b if b > a else a for a, b in zip(layers, theirs, strict=True)]
         self._all_layers = shifted = [*map(float, signals), *layers[:size]]
         self.layers, top = shifted[:size], Signals._make(shifted[size:])
-        if len(layers) == size and further is LINEAR:
-            return top, LINEAR
-        shifted = [*map(float, further), *self._widen(layers)[size:]]
-        if any(shifted[:-NONLINEARITY_COUNT]):
-            self.layers += shifted[:-NONLINEARITY_COUNT]
-        return top, Nonlinearity._make(shifted[-NONLINEARITY_COUNT:])
+        if len(layers) == size and not summons:
+            return top, False
+        *summonses, summoned = float(summons), *self.widened(layers)[size:]
+        if any(summonses):
+            self.layers += summonses
+        return top, summoned > 0.0
 
-    def _widen(self, layers: Floats) -> list[float]:
-        return [*layers, *[0.0] * (self._wide_size - len(layers))]
+    def widened(self, layers: Floats) -> list[float]:
+        """Return layers with their summonses, zero or not, and with no poll."""
+        return [*layers[: self._wide_size], *[0.0] * (self._wide_size - len(layers))]
 
-    def dispersion_of_change(self) -> float | None:
-        """Return the largest dispersion in any layer, while a change of cost is in any."""
-        layers = self._all_layers
-        changed = any(layers[_CHANGED::SIGNAL_COUNT])
-        return max(layers[_DISPERSION::SIGNAL_COUNT]) if changed else None
+    def ballots(self) -> list[Ballot]:
+        """Return the neighbours' ballots."""
+        return [share.ballot for share in self._shares if share.ballot]
+
+    def change_of_cost(self) -> CostChange | None:
+        """Return the news of a change of cost under plain mixing, while it is in any layer."""
+        changed = self._all_layers[_CHANGED::SIGNAL_COUNT]
+        if not any(changed):
+            return None
+        return CostChange(max(self._all_layers[_DISPERSION::SIGNAL_COUNT]), changed[-1] > 0.0)

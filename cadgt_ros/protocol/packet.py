@@ -1,6 +1,7 @@
 """What robots send each other, and the checks that a packet must pass to be used.
 
-The Round, Roll and Member messages carry the same fields and explain them.
+The Round, Roll and Member messages carry the same fields and explain them. Those are frozen, so
+some fields have come to say two things. The properties here give each its own name.
 """
 
 import math
@@ -9,12 +10,17 @@ from typing import NamedTuple, TypeAlias
 
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.solver.nonlinear.nonlinearity import NONLINEARITY_COUNT
+from cadgt_ros.solver.ballot import BALLOT_SIZE, PROPOSAL_SIZE
 from cadgt_ros.solver.plain.probes import PROBES
 from cadgt_ros.solver.signals import SIGNAL_COUNT
 
 Floats: TypeAlias = Sequence[float]
 
+MARK = "needs cadgt_ros 0.2/"
+"""Opens the `rule` of a packet that release 0.1 must refuse. Its warning shows just these words."""
+
+_DESCENDS = 2**63  # In `boot`. Release 0.1 counts nanoseconds since 1970, which stay below it.
+_FURTHER_SIGNALS = 4  # What release 0.1 adds to each layer for costs that are not quadratic.
 _MAX_COUNTER = 2**63  # Leaves room to count on without overflowing a message's uint64.
 _MAX_VALUE = 1e150  # The product of two such values is still finite.
 
@@ -24,6 +30,16 @@ class Member(NamedTuple):
 
     name: str
     boot: int
+
+    @classmethod
+    def booted(cls, name: str, time: int) -> "Member":
+        """Return a run of this release."""
+        return cls(name, _DESCENDS | time)
+
+    @property
+    def descends(self) -> bool:
+        """Whether it is of release 0.2 or later, and so knows the descent."""
+        return self.boot >= _DESCENDS
 
 
 class Roll(NamedTuple):
@@ -56,6 +72,36 @@ class Packet(NamedTuple):
     layers: Floats = ()
     roll: Roll | None = None
 
+    @property
+    def member(self) -> Member:
+        """The sender."""
+        return Member(self.sender, self.boot)
+
+    @property
+    def history(self) -> int:
+        """The summary of the team's decisions, which travels as `refreshes`."""
+        return self.refreshes
+
+    @property
+    def links(self) -> tuple[Member, ...]:
+        """In round 0, the neighbours that the sender averages with."""
+        return self.roll.links if self.roll and not self.round else ()
+
+    @property
+    def awaited(self) -> tuple[Member, ...]:
+        """In a repeat of a later round, the neighbours whose packet the sender lacks."""
+        return self.roll.links if self.roll and self.round else ()
+
+    @property
+    def quadratic(self) -> bool:
+        """Whether the layers hold the signals of a quadratic solve, and nothing more."""
+        return len(self.layers) <= self.hops * SIGNAL_COUNT
+
+    @property
+    def poll(self) -> Floats:
+        """In a descent, the rise and the ballot, which follow the signals and the summonses."""
+        return self.layers[self.hops * (SIGNAL_COUNT + 1) :]
+
 
 def header(member: Member, settings: Settings) -> tuple[str, int, str, float]:
     """Return the fields with which every packet of a robot begins."""
@@ -72,8 +118,8 @@ def find_fault(packet: Packet, dimension: int, settings: Settings) -> str | None
     """Return why a robot with this dimension and these settings cannot use a packet, or None."""
     if len(packet.x) != dimension:
         return f"its dimension is {len(packet.x)} and ours is {dimension}"
-    if packet.rule != _method(settings):
-        rule, _, mixing = packet.rule[:20].partition("/")
+    if (method := packet.rule.removeprefix(MARK)) != _method(settings):
+        rule, _, mixing = method[:20].partition("/")
         if rule != settings.rule:
             return f"its rule is {rule!r} and ours is {settings.rule!r}"
         return f"its mixing is {mixing or 'plain'!r} and ours is {settings.mixing_in_use!r}"
@@ -94,13 +140,25 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
     sizes = (len(y), len(step), len(curvature), len(probe), len(layers))
     triangle = dimension * (dimension + 1) // 2
     wanted = (dimension, dimension, triangle, PROBES, packet.hops * SIGNAL_COUNT)
-    if sizes != wanted and sizes != (*wanted[:-1], wanted[-1] + packet.hops * NONLINEARITY_COUNT):
+    if sizes != wanted and (sizes[:-1] != wanted[:-1] or sizes[-1] not in _longer(packet)):
         return f"its y, step, curvature, probe and layers have sizes {sizes}, not {wanted}"
-    if not math.hypot(*packet.x, *y, *step, *curvature, *probe) < _MAX_VALUE:
+    signed: Floats = ()
+    if sizes != wanted and packet.member.descends and (poll := packet.poll):
+        signed = (poll[0], *poll[-PROPOSAL_SIZE:])
+        layers = [*layers[: -len(poll)], *map(abs, poll)]
+    if not math.hypot(*packet.x, *y, *step, *curvature, *probe, *signed) < _MAX_VALUE:
         return "it holds a value that is NaN, infinite or enormous"
     if not (min(layers) >= 0.0 and sum(layers) >= 0.0):
         return "its layers hold a value that is NaN or negative"
     return None
+
+
+def _longer(packet: Packet) -> tuple[int, ...]:
+    """Return the other sizes that the sender's layers may have."""
+    if not packet.member.descends:
+        return (packet.hops * (SIGNAL_COUNT + _FURTHER_SIGNALS),)
+    summoned = packet.hops * (SIGNAL_COUNT + 1)
+    return summoned, summoned + 1 + BALLOT_SIZE
 
 
 def _roll_fault(roll: Roll) -> str | None:

@@ -24,16 +24,17 @@ from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
+from cadgt_ros.protocol.codec import codec_for
 from cadgt_ros.protocol.epoch import Epoch
 from cadgt_ros.protocol.notices import Notices
 from cadgt_ros.protocol.pacing import Pacing
 from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
 from cadgt_ros.protocol.peers import MAX_JOINED, EpochId, Peer, Peers
+from cadgt_ros.protocol.releases import Releases
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.solver.fallback import Fallback
 from cadgt_ros.solver.phase import Phase
 
-# A slow solve that newer costs cut short goes on for up to this many epochs, and then starts again.
-_EPOCHS_ASTRAY = 3
 _FIRST_HOPS = 2  # Where m starts if it is not set. It doubles until it is large enough.
 
 
@@ -52,7 +53,7 @@ class Robot:
         now: float,
     ) -> None:
         """Create a robot. `boot` must differ between runs, and should be larger in a later one."""
-        self.member = Member(name, boot)
+        self.member = Member.booted(name, boot)
         self.peers = Peers(self.member, neighbors, settings.timeout)
         self.notices = Notices()
         self.pacing = Pacing(settings, now)
@@ -60,6 +61,9 @@ class Robot:
         self.cost = cost
         self._cost_stamp = 0
         self._x0 = x0
+        self._fallback = Fallback(codec_for(len(x0)).value(x0))
+        self._releases = Releases(settings.timeout)
+        self._releases.own_summons = not cost.quadratic
         self._settings = settings
         self._born = now
         self._start_by = now + settings.timeout
@@ -94,6 +98,7 @@ class Robot:
         if not (known or self.peers.wants_to_join(packet)):
             return []
         fault = find_fault(packet, len(self._x0), self._settings)
+        fault = fault or self._releases.refusal(packet, now)
         if not known and self.peers.joined >= MAX_JOINED:
             fault = f"{MAX_JOINED} robots that are not among our neighbors have joined already"
         if fault:
@@ -108,7 +113,7 @@ class Robot:
         if packet.roll or self.peers.news:
             self._review_links(now)
         packets = self._run(now)
-        if packet.round and packet.roll and self.member in packet.roll.links:
+        if packet.roll and self.member in packet.awaited:
             packets += self._requested(peer, packet, now)
         return packets
 
@@ -116,6 +121,7 @@ class Robot:
         """Let time pass; call it at the `deadline`, or more often. Return the packets to send."""
         self.peers.expire(now)
         self.notices.expire(now)
+        self._releases.expire(now)
         self.pacing.ticked(now)
         if self.epoch and self.epoch.census.repeated_name:
             reason = "two robots of the team have that name, so no answer is given"
@@ -133,6 +139,7 @@ class Robot:
         """Replace the cost, and wake the team. Return the packets to send."""
         self.check_cost(cost)
         self.cost, self._cost_stamp, self._failure = cost, stamp, ""
+        self._releases.own_summons = not cost.quadratic
         if self.epoch:
             self.epoch.set_cost(cost, stamp)
         return self._run(now)
@@ -180,12 +187,12 @@ class Robot:
             if number:
                 peer.confirmed = max(peer.confirmed, number - 1)
                 self.pacing.answered(number - 1, peer, now)
-                # A first sending has a roll only for the census, and lists no links after round 0.
-                if roll and (roll.links or not roll.found):
+                # A first sending has a roll only for the census, and awaits nobody.
+                if roll and (packet.awaited or not roll.found):
                     self.pacing.overtaken()
         elif not roll:
             self.pacing.only_late()
-        if number and roll and roll.links and self.member not in roll.links:
+        if roll and packet.awaited and self.member not in packet.awaited:
             peer.confirmed = max(peer.confirmed, number)
 
     def _review_links(self, now: float) -> None:
@@ -209,10 +216,7 @@ class Robot:
             self._enter(EpochId(epoch.identity.number + 1, epoch.identity.hops), peers)
 
     def _enter(self, identity: EpochId, peers: list[Peer]) -> None:
-        last = self.epoch.iteration if self.epoch else None
-        x = np.atleast_1d(last.x) if last else self._x0
-        if last and last.astray and identity.number % _EPOCHS_ASTRAY == 0:
-            x = np.atleast_1d(last.fall_back())
+        x = np.atleast_1d(self._fallback.start(self.epoch.iteration.x if self.epoch else self._x0))
         self._first = EpochId(identity.number + 1, identity.hops)
         try:
             self.epoch = Epoch(
@@ -223,13 +227,11 @@ class Robot:
                 cost=self.cost,
                 cost_stamp=self._cost_stamp,
                 x=np.clip(x, -MAX_MAGNITUDE, MAX_MAGNITUDE),
+                fallback=self._fallback,
                 settings=self._settings,
             )
         except CostError as error:
             self._leave(error)
-        else:
-            if last:
-                self.epoch.iteration.fallbacks = last.fallbacks
 
     def _leave(self, error: CostError) -> None:
         self.epoch, self._failure, self.peers.news = None, str(error), True
@@ -237,15 +239,19 @@ class Robot:
     def _run(self, now: float) -> list[Packet]:
         """Run as many rounds as the packets at hand allow."""
         packets: list[Packet] = []
+        releases = self._releases
         try:
             while epoch := self.epoch:
                 if epoch.due and now >= self.pacing.next_round_at:
                     packet = epoch.send()
-                    packets.append(self._with_roll(packet) if packet.roll else packet)
+                    if (summoned := epoch.summoned) is not None:
+                        releases.team_summons = summoned
+                    finish = self._with_roll if packet.roll else releases.marked
+                    packets.append(finish(packet))
                     self.pacing.sent(packet.round, epoch.peers, now)
-                if not (epoch.finish_round() or epoch.spoiled):
+                if not (epoch.finish_round() or epoch.broken):
                     break
-                if epoch.too_wide or epoch.spoiled:
+                if epoch.too_wide or epoch.broken:
                     number, hops = epoch.identity
                     hops = min(2 * hops, MAX_HOPS) if epoch.too_wide else hops
                     self._enter(EpochId(number + 1, hops), epoch.peers)
@@ -286,4 +292,5 @@ class Robot:
         roll = packet.roll or Roll(0, ())
         # Nobody may wait for a robot that has failed, or stands back for an older namesake.
         heard = () if self._failure or self.peers.name_taken else self.peers.heard
-        return packet._replace(roll=roll._replace(sequence=self._sequence, heard=heard))
+        roll = roll._replace(sequence=self._sequence, heard=heard)
+        return self._releases.marked(packet._replace(roll=roll))

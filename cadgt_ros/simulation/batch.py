@@ -1,20 +1,22 @@
 """A whole team at once: the node's own equations, on arrays with one row a robot."""
 
+import functools
 from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
+from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.fit import Fit
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation.result import Result
 from cadgt_ros.simulation.trace import Recorder
-from cadgt_ros.solver.algebra import MATRICES, NUMBERS, Value
+from cadgt_ros.solver.algebra import MATRICES, NUMBERS, Algebra, Value, matrices_like, shaped_like
+from cadgt_ros.solver.ballot import Ballot
 from cadgt_ros.solver.exchange import Field, Share
+from cadgt_ros.solver.fallback import Fallback
 from cadgt_ros.solver.iteration import Iteration
-from cadgt_ros.solver.local_cost import Expanded, Quadratic
-from cadgt_ros.solver.mixings import ITERATIONS
-from cadgt_ros.solver.nonlinear.nonlinearity import LINEAR, Nonlinearity
+from cadgt_ros.solver.local_cost import Costs, Quadratic
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.probes import draw_probes
 from cadgt_ros.solver.signals import Signals
@@ -28,7 +30,7 @@ class _TeamExchange:
         self._weights = team.graph.weights
         self.outflow = 1.0 - float(self._weights.diagonal().min())
         self._ends = team.graph.edges.T.copy()
-        self._delayed = deque([(Signals(), LINEAR)] * team.hops)
+        self._delayed = deque([(Signals(), False)] * team.hops)
 
     def average(self, field: Field) -> Value:
         values = getattr(self.share, field)
@@ -46,18 +48,29 @@ class _TeamExchange:
         sizes = (measure(own.take(end, axis=0), differences).max(initial=0.0) for end in self._ends)
         return max(sizes)
 
-    def track(self, signals: Signals, further: Nonlinearity) -> tuple[Signals, Nonlinearity]:
+    def track(self, signals: Signals, summons: bool) -> tuple[Signals, bool]:
         """Delay the team's maximum by m rounds, which is what m ≥ diameter layers do."""
-        self._delayed.append((Signals._make(float(np.asarray(s).max()) for s in signals), further))
+        self._delayed.append((Signals._make(float(np.asarray(s).max()) for s in signals), summons))
         return self._delayed.popleft()
 
-    def dispersion_of_change(self) -> None:
+    def ballots(self) -> list[Ballot]:
+        """Return none, since the share's own is cast for the whole team."""
+        return []
+
+    def change_of_cost(self) -> None:
         """Return None, as no cost changes."""
 
 
-def _expanded(team: Team) -> Expanded:
-    costs = [team.cost(index) for index in range(len(team.names))]
-    return Expanded(costs, [f"{name}: " for name in team.names])
+def _costs(team: Team, algebra: Algebra, x: Value) -> Costs:
+    @functools.cache
+    def objectives() -> list[Objective]:
+        return [team.cost(index) for index in range(len(team.names))]
+
+    if team.given and not team.region:
+        h, b = matrices_like(team.curvatures, x), shaped_like(team.targets, x)
+        return Costs(Quadratic(algebra, h, b), False, objectives)
+    costs = Costs.of(algebra, objectives(), x, constrained=bool(team.region))
+    return costs._replace(names=team.names)
 
 
 def simulate(
@@ -72,11 +85,13 @@ def simulate(
             scalar costs and (N, d) otherwise.
     """
     scalar = team.dimension == 1
-    h, b, x = (v.ravel() if scalar else v for v in (team.curvatures, team.targets, team.starts))
+    x = team.starts.ravel() if scalar else team.starts
     algebra = NUMBERS if scalar else MATRICES
-    iteration = ITERATIONS[team.settings.mixing_in_use](
+    iteration = Iteration(
         algebra,
-        cost=_expanded(team) if team.smooth else Quadratic(algebra, h, b),
+        costs=_costs(team, algebra, x),
+        fallback=Fallback(x),
+        region=lambda: team.region or None,
         x=x,
         probe=draw_probes(team.settings.seed, team.names),
         degree=team.graph.degrees,
@@ -114,7 +129,7 @@ def simulate(
         sigma=iteration.sigma,
         eta=iteration.eta,
         settled=iteration.settled,
-        backoffs=iteration.watch.backoffs,
+        backoffs=iteration.backoffs,
         local=iteration.local,
         trace=recorder.finish() if recorder else None,
     )

@@ -92,3 +92,9 @@ MATRICES = Algebra(
 def shaped_like(array: Value, template: Value) -> Value:
     """Return an array's entries as a value of the template's shape."""
     return array.item() if isinstance(template, float) else array.reshape(template.shape)
+
+
+def matrices_like(matrices: Value, vector: Value) -> Value:
+    """Return matrices (N, d, d) as the value that goes with a value of the vector's shape."""
+    size = matrices.shape[-1]
+    return shaped_like(matrices, vector) if size == 1 else matrices.reshape(*vector.shape, size)

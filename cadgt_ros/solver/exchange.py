@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from cadgt_ros.solver.algebra import Value
-from cadgt_ros.solver.nonlinear.nonlinearity import Nonlinearity
+from cadgt_ros.solver.ballot import Ballot
 from cadgt_ros.solver.signals import Signals
 
-Field: TypeAlias = Literal["x", "y", "step", "curvature", "probe"]
+Field: TypeAlias = Literal["x", "y", "step", "curvature", "probe", "rise"]
 
 
 class Share(NamedTuple):
@@ -18,6 +18,19 @@ class Share(NamedTuple):
     step: Value
     curvature: Value
     probe: Value
+    rise: Value = 0.0
+    """In a descent: its mean is by how much the last step has raised the mean cost."""
+    ballot: Ballot | None = None
+    """In a descent: the robot's ballot, merged with all that it has heard in this poll."""
+
+
+class CostChange(NamedTuple):
+    """A change of some robot's cost whose effects have yet to reach the top layer."""
+
+    dispersion: float
+    """The largest in any layer."""
+    heard_by_all: bool
+    """The news itself is in the top layer."""
 
 
 class Exchange(Protocol):
@@ -32,8 +45,11 @@ class Exchange(Protocol):
     def widest(self, field: Field, measure: Callable[[Value, Value], Value], own: Value) -> Value:
         """Return the largest `measure(own, neighbour's field − own field)`. `own` may be None."""
 
-    def track(self, signals: Signals, further: Nonlinearity) -> tuple[Signals, Nonlinearity]:
-        """Feed max-consensus, and return its top layer."""
+    def track(self, signals: Signals, summons: bool) -> tuple[Signals, bool]:
+        """Feed max-consensus, and return its top layer. A summons calls for a descent."""
 
-    def dispersion_of_change(self) -> float | None:
-        """Return the largest dispersion in any layer, while a change of cost is in any."""
+    def ballots(self) -> list[Ballot]:
+        """Return the neighbours' ballots."""
+
+    def change_of_cost(self) -> CostChange | None:
+        """Return the news of a change of cost under plain mixing, while it is in any layer."""

@@ -16,6 +16,7 @@ class Phase(enum.IntEnum):
     UNPROVEN = 7
     FAILED = 8
     INFEASIBLE = 9
+    UNBOUNDED = 10
 
     @property
     def at_rest(self) -> bool:
@@ -45,6 +46,9 @@ _MEANINGS = {
     ),
     Phase.FAILED: "this robot's cost failed, so it has left the team until it gets another",
     Phase.INFEASIBLE: "the constraints exclude each other, until one of them changes or leaves",
+    Phase.UNBOUNDED: (
+        "the cost has no minimum in reach: it kept falling until x was too large for the tolerance"
+    ),
 }
 
 

@@ -9,13 +9,16 @@ Multiply by Ĥⱼ⁻¹. Every robot is at most m links from j, so ‖xᵢ − x�
 
     ‖x* − xⱼ‖ ≤ (1 + ε)/(1 − ε) · (gain·m·gap + residual + rounding).
 
-Each term is divided by the curvature before its norm is taken, so an ill-conditioned team pays
-nothing for its condition number. Nothing rests on the estimates of σ and η.
+Each term is divided by the curvature before its norm is taken, and nothing rests on the estimates
+of σ and η. But ε depends on the units of the unknowns. Where that leaves no bound, the team hands
+over to a descent, whose proof does not.
 """
 
 import math
 from typing import NamedTuple
 
+CURVATURE_TOLERANCE = 1e-3  # Ĥ is part of the answer, so it must be this close, relatively.
+SETTLED_CURVATURE = 0.01  # η̂ is then right to about as much, which hardly moves β.
 _LOG_2 = 0.69  # A little less, so that ε < 1 below it.
 
 
@@ -28,6 +31,10 @@ class Bound(NamedTuple):
     """ε, which bounds the relative error of every robot's Ĥ; 1 if there is no bound."""
     disagreement: float
     """The part of the bound that more rounds can remove."""
+
+    def meets(self, tolerance: float) -> bool:
+        """Return whether the bound is good enough to stop at."""
+        return self.error <= tolerance and self.curvature_error <= CURVATURE_TOLERANCE
 
 
 class Signals(NamedTuple):
@@ -48,10 +55,7 @@ class Signals(NamedTuple):
     rounding: float = 0.0
     """An allowance for all the rounding in Σy so far, in the units of x."""
     spread: float = 0.0
-    """The largest difference across a link of the step, or in mid-block of Ĥᵢ⁻¹y.
-
-    Plain mixing has no use for that. It sends 1 here if the cost changes right after this round.
-    """
+    """In blocks, the largest difference across a link of the step, or in mid-block of Ĥᵢ⁻¹y."""
 
     def bound(self, hops: int) -> Bound:
         """Return what the team's maxima prove for a robot that is within m links of all."""

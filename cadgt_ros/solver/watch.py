@@ -1,4 +1,4 @@
-"""Decides when the team stops, backs off or starts afresh.
+"""Decides when a quadratic solve stops, backs off or starts afresh.
 
 Everything here depends on the team's maxima alone, which every robot holds in the same round.
 So all robots take the same decision in the same round, with no leader.
@@ -9,14 +9,14 @@ import math
 from dataclasses import dataclass
 
 from cadgt_ros.problem.settings import Settings
+from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.signals import Bound, Signals
 
-CURVATURE_TOLERANCE = 1e-3  # Ĥ is part of the answer, so it must be this close, relatively.
 WINDOW_DECAY = 3.0  # A window lasts until the error should have shrunk by e to this power.
 _GROWTH = 8.0  # An error this far above that of the best window is divergence, not a transient.
 _NOISE = 1e3  # An error within this factor of the rounding allowance may wander.
-_STALLED_WINDOWS = 8
-_IDLE_WINDOWS = 2
+_STALLED_WINDOWS = 8  # Over so many, even a rate a hundred times below the expected one shows.
+_IDLE_WINDOWS = 2  # One may be a transient.
 
 
 class Verdict(enum.IntEnum):
@@ -28,7 +28,11 @@ class Verdict(enum.IntEnum):
     CONVERGED = enum.auto()
     SINGULAR = enum.auto()
     STALLED = enum.auto()
-    UNPROVEN = enum.auto()
+
+    @property
+    def phase(self) -> Phase:
+        """The phase that follows."""
+        return Phase.SOLVING if self <= Verdict.REFRESH else Phase[self.name]
 
 
 @dataclass
@@ -57,10 +61,6 @@ class Watch:
         """Whether the error has not shrunk for two windows."""
         return self._idle_windows >= _IDLE_WINDOWS
 
-    def accepts(self, bound: Bound) -> bool:
-        """Return whether a bound is good enough to stop at."""
-        return bound.error <= self._tolerance and bound.curvature_error <= CURVATURE_TOLERANCE
-
     def start_over(self) -> None:
         """Forget the errors so far, because a cost has changed."""
         self._refresh_below = math.inf
@@ -75,7 +75,7 @@ class Watch:
             decay: The fraction by which the error is expected to shrink in this step.
             settled: Whether the step is believed to be certified.
         """
-        if self.accepts(bound):
+        if bound.meets(self._tolerance):
             return Verdict.CONVERGED
 
         singular = top.dispersion == math.inf
@@ -88,8 +88,8 @@ class Watch:
 
         if singular:
             return Verdict.SINGULAR if self.idle else Verdict.CONTINUE
-        drowned = top.rounding > self._tolerance and top.rounding > bound.disagreement
-        if drowned or self._idle_windows >= _STALLED_WINDOWS:
+        only_rounding = top.rounding > self._tolerance and top.rounding > bound.disagreement
+        if only_rounding or self._idle_windows >= _STALLED_WINDOWS:
             precise = bound.error <= self._tolerance
             return Verdict.CONVERGED if precise else self._give_up(top.rounding)
         return Verdict.CONTINUE

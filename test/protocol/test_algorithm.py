@@ -59,7 +59,7 @@ def algorithm_one(team, rounds):
 
 
 def snapshot(state):
-    return (state.x, state.y, state.sigma, state.eta, state.beta)
+    return (state.x, state.tracker.y, state.sigma, state.eta, state.beta)
 
 
 def robot_sequences(team, faults):

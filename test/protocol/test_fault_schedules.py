@@ -16,16 +16,15 @@ from cadgt_ros.solver.phase import Phase
 SCHEDULES = int(os.environ.get("CADGT_SCHEDULES", "90"))
 TOLERANCE = 1e-4
 TIMEOUT = 3.0
-GIVING_UP = {919, 2401, 2950, 3055, 3218, 4685}  # Of the first 5,000 with measurements.
 
 
 def optimum(costs, near):
     """The minimum of a sum of costs, or None if there is no single one. Newton's, near a point."""
     if not all(isinstance(cost, Cost) for cost in costs):
         for _ in range(8):
-            gradient, hessian, *_ = sum(costs).expand(near)
-            near = near - np.linalg.solve(hessian, gradient)
-        assert np.linalg.eigvalsh(hessian)[0] > 0
+            at = sum(costs).expand(near)
+            near = near - np.linalg.solve(at.hessian, at.gradient)
+        assert np.linalg.eigvalsh(at.hessian)[0] > 0
         return near
     total = sum(cost.h for cost in costs)
     if np.linalg.matrix_rank(total) < len(total):
@@ -206,8 +205,6 @@ def test_teams_with_measurements_come_to_rest_and_no_bound_is_false(seed):
         reports = [network.robots[name].report() for name in names]
         assert {report.members for report in reports} == {tuple(sorted(names))}
         (phase,) = {report.phase for report in reports}
-        if seed in GIVING_UP and phase not in (Phase.CONVERGED, Phase.PARTIAL):
-            pytest.xfail(f"the team ends {phase.name}, and claims no minimum")
         assert phase in (Phase.CONVERGED, Phase.PARTIAL)
         best = optimum([network.robots[name].cost for name in names], reports[0].x)
         assert max(math.dist(report.x, best) for report in reports) <= TOLERANCE

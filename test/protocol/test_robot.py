@@ -225,7 +225,7 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
     for now in np.arange(0.0, 1.0, 0.05):
         packets = [packet for robot in robots for packet in robot.tick(now)]
         for packet in packets:
-            for other in links[packet.boot]:
+            for other in links[packet.boot % 2**63]:
                 packets += robots[other].receive(packet, now)
     for robot in robots:
         assert (robot.phase, robot.report().error_bound) == (Phase.SOLVING, math.inf)
@@ -235,7 +235,7 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
 def test_a_robot_that_refreshes_alone_starts_a_new_epoch_and_misleads_nobody():
     network = in_mid_solve()
     iteration = network.robots["c"].epoch.iteration
-    iteration.watch.judge = lambda *_, **__: Verdict.REFRESH
+    iteration._quadratic._watch.judge = lambda *_, **__: Verdict.REFRESH
     network.run(2.0)
     assert network.robots["c"].epoch.iteration is not iteration
     assert_all(network, Phase.CONVERGED, 5.5)

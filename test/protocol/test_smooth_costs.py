@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 import pytest
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, root
 from scipy.special import expit
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, SmoothCost, Team
@@ -13,6 +13,7 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.solver.ballot import BALLOT_SIZE
 from cadgt_ros.solver.phase import Phase
 
 PROBLEMS = int(os.environ.get("CADGT_PROBLEMS", "200"))
@@ -34,8 +35,8 @@ def scipy_minimum(residuals, x, loss="squared", first_step=1.0):
     return x + least_squares(lambda move: residuals(x + move), 0 * x, **options).x
 
 
-def range_residuals(x):
-    return (np.sqrt(((x - BEACONS) ** 2).sum(1)) - RANGES) / 0.2
+def range_gradient(x):
+    return (1 - RANGES / np.linalg.norm(x - BEACONS, axis=1)) @ (x - BEACONS)
 
 
 def random_problem(random):
@@ -104,8 +105,8 @@ def first_and_last_claims(team):
 def test_a_start_on_a_beacon_or_far_away_finds_the_minimum(x0, mixing):
     result = simulate(ranging(x0).with_settings(mixing=mixing, max_rounds=5000))
     assert (result.converged, result.local) == (True, True)
-    best = scipy_minimum(range_residuals, TARGET)
-    assert np.linalg.norm(result.x - best, axis=1).max() <= result.error_bound + 1e-9
+    best = root(range_gradient, TARGET, tol=1e-14).x
+    assert np.linalg.norm(result.x - best, axis=1).max() <= result.error_bound + 1e-14
 
 
 @EITHER_MIXING
@@ -122,9 +123,8 @@ def test_a_saddle_with_no_minimum_beside_it_is_never_converged():
         2, lambda x: x * [1, -1], lambda _: np.diag([1.0, -1.0]), hessian_lipschitz=0.0
     )
     team, bounds = Team.from_costs([saddle] * 3, "ring").with_settings(max_rounds=1000), set()
-    # The cost falls for ever, so x runs on until the gradient is too large.
-    with pytest.raises(InputError, match="must be at most"):
-        simulate(team, observe=lambda state: bounds.add(state.error_bound))
+    result = simulate(team, observe=lambda state: bounds.add(state.error_bound))
+    assert result.phase is Phase.UNBOUNDED
     assert bounds == {math.inf}
 
 
@@ -150,16 +150,12 @@ def softplus(shift, **options):
 @EITHER_MIXING
 @pytest.mark.parametrize("graph", ["complete", "path"])
 @pytest.mark.parametrize("x0", [5.0, -30.0, 1e4])
-def test_damping_holds_where_newtons_method_diverges(x0, graph, mixing):
+def test_checked_steps_hold_where_newtons_method_diverges(x0, graph, mixing):
     costs = [softplus(shift, hessian_lipschitz=0.2, convex=True) for shift in (-1, 1, 3)]
-    farthest = []
-    result = simulate(
-        Team.from_costs(costs, graph, x0=x0).with_settings(mixing=mixing, max_rounds=5000),
-        observe=lambda state: farthest.append(abs(state.x - 1).max()),
-    )
+    result = simulate(Team.from_costs(costs, graph, x0=x0).with_settings(mixing=mixing))
     assert (result.converged, result.local) == (True, False)
     assert abs(result.x - 1).max() <= result.error_bound
-    assert max(farthest) <= 2 * abs(x0 - 1)
+    assert result.rounds < 500
 
 
 @EITHER_MIXING
@@ -199,7 +195,7 @@ def test_a_mixed_team_of_robots_gives_the_simulators_answer_in_rounds_of_one_siz
         assert (report.phase, report.local) == (Phase.CONVERGED, True)
         assert "local minimum" in report.describe()
         assert math.dist(report.x, expected.x[0]) <= report.error_bound + expected.error_bound
-    assert max(sizes) == 12 * team.hops
+    assert max(sizes) == 9 * team.hops + 1 + BALLOT_SIZE
 
 
 def breaks_past_two(x):

@@ -30,10 +30,10 @@ class Wire:
         self._layout: _Layout | None = None
 
     def write(self, packet: Packet) -> bytes:
-        """Return the bytes of one of our own packets, in which only `layers` changes its size."""
+        """Return the bytes of a packet of ours, in which only `rule` and `layers` change size."""
         if not _suits_layout(packet):
             return bytes(serialize_message(packet_to_message(packet)))
-        if self._layout is None or self._layout.layers != len(packet.layers):
+        if self._layout is None or self._layout.variant != (packet.rule, len(packet.layers)):
             self._layout = _Layout(packet)
         return self._layout.pack(packet)
 
@@ -58,7 +58,7 @@ class _Layout:
     """
 
     def __init__(self, packet: Packet) -> None:
-        self.layers = len(packet.layers)
+        self.variant = packet.rule, len(packet.layers)
         self._constants = (packet.sender, packet.boot, packet.rule, packet.tolerance)
         head = _string(packet.sender) + struct.pack("=Q", packet.boot) + _string(packet.rule)
         head = _ENCAPSULATION + head + struct.pack("=d", packet.tolerance)

@@ -4,8 +4,7 @@ With quadratic costs the mean of x − s misses the optimum only by what is left
 in x, by 1 − β, and by the *product* of the disagreements in Ĥ and in y. So the team takes no step
 until those are small, and then plans a block for which the table's β is close enough to 1.
 
-Other costs need many steps, each from a new model. Their blocks are as short as a long step allows,
-and take it at their end: W′s = β·Ĥ⁻¹W′y while the robots agree on Ĥ, and Ĥ is fresher by then.
+The shares of the tolerance below decide how many rounds a solve takes. No bound rests on them.
 """
 
 import math
@@ -14,16 +13,14 @@ from typing import NamedTuple
 from cadgt_ros import certification
 from cadgt_ros.certification.certificate import MAX_DISPERSION
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.solver.chebyshev.polynomial import Interval
-from cadgt_ros.solver.signals import Signals
-from cadgt_ros.solver.watch import CURVATURE_TOLERANCE
+from cadgt_ros.solver.chebyshev.polynomial import ALL_FOLDS, Interval
+from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, Signals
 
-_SHARE = 0.25  # Of the tolerance, for each part of the bound.
+_SHARE = 0.25  # Of the tolerance, for each of the four parts of the bound after a step.
 _DECADES = range(2, 16)  # The σ′ to plan for, down to the table's first row.
-_FAR_FOLDS, _NEAR_FOLDS = 3.2, 5.5  # Of a block for other costs, on top of log(1 + η).
 _OVERHEAD_FOLDS = 4.0  # What restarts and the slack of the bound typically add to a solve.
-_SINGULAR_FOLDS = 12.0
-_ALL_FOLDS = 36.0  # More mixing changes nothing in double precision.
+_SINGULAR_FOLDS = 12.0  # Ĥ is definite after ln η folds if its mean is, and η < N ≤ 100,000.
+_UNEVEN = 0.1  # Agreeing on x is worth a block of its own if it changes the step by this share.
 
 
 class Plan(NamedTuple):
@@ -67,10 +64,11 @@ def next_block(progress: Progress, hops: int, settings: Settings) -> Plan | None
     ready = apart <= wanted and error <= CURVATURE_TOLERANCE / 2.0 and error * scatter <= wanted
     # While y is mostly disagreement, x may be the optimum already, and mixing will prove it.
     needed = hops * top.spread <= max(top.residual, wanted)
-    if (ready and needed) or folds >= _ALL_FOLDS:
+    if (ready and needed) or folds >= ALL_FOLDS:
         far = top.residual + uneven > wanted
         return _full_step(top, wanted, scatter, settings.rule) if far else Plan()
-    if uneven > max(wanted, 0.1 * top.residual) and apart <= math.sqrt(wanted * uneven):
+    # The next block needs only the other half of the digits in x.
+    if uneven > max(wanted, _UNEVEN * top.residual) and apart <= math.sqrt(wanted * uneven):
         return Plan()
     return None
 
@@ -91,21 +89,6 @@ def _full_step(top: Signals, wanted: float, scatter: float, rule: str) -> Plan:
     return Plan(beta, decade * math.log(10.0), hidden)
 
 
-def damped_step(progress: Progress, hops: int, settings: Settings, *, near: bool) -> float | None:
-    """Return the β with which to end a block on other costs, or None to go on with it."""
-    _, top, folds, unseen = progress
-    if top.dispersion == math.inf:
-        return 0.0 if _mixed_in_vain(top, folds - unseen) else None
-    eta = min(top.dispersion, MAX_DISPERSION)
-    # The robots' own gradients may dwarf their mean, and then take longer to agree on it.
-    scatter = hops * top.spread * math.exp(-unseen)
-    agreed = scatter <= max(top.residual / 2.0, settings.tolerance)
-    enough = folds >= (_NEAR_FOLDS if near else _FAR_FOLDS) + math.log1p(eta)
-    if (agreed and enough) or folds >= _ALL_FOLDS:
-        return certification.lookup(math.exp(-folds), eta, settings.rule).beta
-    return None
-
-
 def _mixed_in_vain(top: Signals, folds: float) -> bool:
     """Return whether Ĥ, which gives no bound after so many folds, never will."""
-    return folds >= (_SINGULAR_FOLDS if top.dispersion == math.inf else _ALL_FOLDS)
+    return folds >= (_SINGULAR_FOLDS if top.dispersion == math.inf else ALL_FOLDS)

@@ -13,6 +13,9 @@ the natural logarithm of such a factor, so σ′ = exp(−folds).
 import math
 from typing import NamedTuple
 
+ALL_FOLDS = 36.0
+"""More mixing changes nothing in double precision, whose ε is exp(−36)."""
+
 _EXACT = 50.0  # The folds of a round that leaves nothing but rounding errors.
 
 

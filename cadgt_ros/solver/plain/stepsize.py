@@ -4,9 +4,9 @@ import math
 
 from cadgt_ros import certification
 from cadgt_ros.certification.certificate import MAX_DISPERSION
+from cadgt_ros.solver.signals import SETTLED_CURVATURE
 
 _STEADY = 0.05  # σ̂ is steady while it stays within this fraction of 1 − σ̂.
-SETTLED_CURVATURE = 0.01
 
 
 class Stepsize:

@@ -1,0 +1,181 @@
+"""How often whole families of ordinary problems fail, and how many rounds they take.
+
+Every team starts at the origin, with the default settings. No figure depends on the machine. The
+script uses only the public API, so it also runs in another checkout's environment.
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from cadgt_ros import (
+    Cost,
+    InputError,
+    LinearCost,
+    PositionCost,
+    RangeCost,
+    SmoothCost,
+    Team,
+    solve_team,
+)
+
+Floats = NDArray[np.float64]
+WIDTH = 1.345
+
+
+class Problem(NamedTuple):
+    """A team, and what tells a good answer."""
+
+    team: Team
+    tolerance: float = 1e-6
+    good: Floats | None = None
+    """The minimum nearest the truth, if there are several."""
+    scipy: Floats | None = None
+    """What scipy's `least_squares` finds from the origin."""
+
+
+def huber_places(random: np.random.Generator) -> Problem:
+    """3 to 6 robots, each with one Huber position, line or plane anywhere in 10 m."""
+    size, dimension = random.integers(3, 7), random.integers(2, 4)
+    sigma, costs = random.choice([0.01, 0.1]), []
+    for index in range(size):
+        place, normal = random.uniform(0, 10, dimension), random.normal(size=dimension)
+        normal /= np.linalg.norm(normal)
+        if index == 0 or random.random() < 1 / 3:
+            # Two positions alone would tie along the line between them.
+            costs.append(PositionCost(place, sigma, loss="huber"))
+        else:
+            costs.append(LinearCost(normal, normal @ place, sigma, loss="huber"))
+    return Problem(Team.from_costs(costs, _graph(random)))
+
+
+def huber_regression(random: np.random.Generator) -> Problem:
+    """Huber regressions whose noise is 100 or 1,000 times the sigma that is given."""
+    size, dimension = random.integers(3, 7), random.integers(2, 6)
+    truth, noise, costs = random.uniform(-5, 5, dimension), random.choice([1.0, 10.0]), []
+    for _ in range(size):
+        rows = random.normal(size=(random.integers(3, 12), dimension))
+        values = rows @ truth + noise * random.normal(size=len(rows))
+        costs.append(LinearCost(rows, values, 0.01, loss="huber"))
+    return Problem(Team.from_costs(costs, _graph(random)))
+
+
+def cauchy_ranges(random: np.random.Generator) -> Problem:
+    """4 to 6 robots with two ranges each in 20 m, 15% of them up to 5 m too long."""
+    size, truth = random.integers(4, 7), random.uniform(0, 20, 2)
+    at = random.uniform(0, 20, (size, 2, 2))
+    wild = (random.random((size, 2)) < 0.15) * random.uniform(0, 5, (size, 2))
+    ranges = abs(np.linalg.norm(at - truth, axis=2) + 0.1 * random.normal(size=(size, 2)) + wild)
+    costs = [RangeCost(*own, 0.1, loss="cauchy") for own in zip(at, ranges, strict=True)]
+
+    def fit(start: Floats) -> Floats:
+        def residuals(x: Floats) -> Floats:
+            return (np.linalg.norm(at - x, axis=2) - ranges).ravel() / 0.1
+
+        return least_squares(residuals, start, loss="cauchy", f_scale=WIDTH, xtol=1e-12).x
+
+    return Problem(Team.from_costs(costs, _graph(random)), 1e-6, fit(truth), fit(np.zeros(2)))
+
+
+def poisson_cost(rows: Floats, counts: Floats) -> SmoothCost:
+    """Return Σ exp(a·x) − count·(a·x) over the rows a."""
+    lengths = np.linalg.norm(rows, axis=1)
+
+    def lipschitz(x: Floats, radius: float) -> Floats:
+        return (rows.T * lengths * np.exp(rows @ x + lengths * radius)) @ rows
+
+    return SmoothCost(
+        rows.shape[1],
+        lambda x: rows.T @ (np.exp(rows @ x) - counts),
+        lambda x: (rows.T * np.exp(rows @ x)) @ rows,
+        value=lambda x: np.exp(rows @ x).sum() - counts @ rows @ x,
+        hessian_lipschitz=lipschitz,
+        convex=True,
+    )
+
+
+def poisson(random: np.random.Generator) -> Problem:
+    """Poisson regressions with mean counts of up to 3,000."""
+    truth, costs = [*random.uniform(-1, 1, 2), random.uniform(0, 8)], []
+    for _ in range(random.integers(3, 7)):
+        rows = np.column_stack([random.normal(size=(20, 2)), np.ones(20)])
+        costs.append(poisson_cost(rows, random.poisson(np.exp(rows @ truth))))
+    return Problem(Team.from_costs(costs, _graph(random)))
+
+
+def raw_line(random: np.random.Generator) -> Problem:
+    """A line fitted to the raw times 36,000 to 36,060 by 3 to 10 robots, to 1e-3."""
+    return _raw_fit(random, 36_000, 36_060, 2)
+
+
+def raw_cubic(random: np.random.Generator) -> Problem:
+    """A cubic fitted on 0 to 1,000 by 3 to 10 robots, to 1e-3."""
+    return _raw_fit(random, 0, 1000, 4)
+
+
+def _raw_fit(random: np.random.Generator, first: float, last: float, size: int) -> Problem:
+    truth, costs = random.normal(size=size), []
+    for _ in range(random.integers(3, 11)):
+        times = random.uniform(first, last, 8)
+        values = np.polyval(truth, (times - first) / (last - first)) + 0.1 * random.normal(size=8)
+        costs.append(Cost.from_least_squares(np.vander(times, size), values))
+    return Problem(Team.from_costs(costs, _graph(random)), 1e-3)
+
+
+def _graph(random: np.random.Generator) -> str:
+    return str(random.choice(["ring", "path", "star"]))
+
+
+FAMILIES: dict[str, Callable[[np.random.Generator], Problem]] = {
+    family.__name__: family
+    for family in (huber_places, huber_regression, cauchy_ranges, poisson, raw_line, raw_cubic)
+}
+
+
+def row(name: str, count: int, most: int) -> str:
+    """Return one family's line of the table."""
+    failures: Counter[str] = Counter()
+    rounds, by_scipy, seeds = [], [], []
+    for seed in range(count):
+        team, tolerance, good, scipy = FAMILIES[name](np.random.default_rng(seed))
+        try:
+            result = solve_team(team, tolerance=tolerance, max_rounds=most)
+            outcome = None if result.converged else result.phase.name.lower()
+        except InputError:
+            outcome = "error"
+        if good is not None:
+            by_scipy.append(np.linalg.norm(scipy - good) > 0.05)
+            outcome = outcome or (
+                "elsewhere" if np.linalg.norm(result.x[0] - good) > 0.05 else None
+            )
+        if outcome:
+            failures[outcome] += 1
+            seeds.append(seed)
+        else:
+            rounds.append(result.rounds)
+    failed = ", ".join(f"{number} {how}" for how, number in failures.items()) or "none"
+    failed += f" (first seeds {seeds[:5]})" if seeds else ""
+    failed += f"; scipy {sum(by_scipy)} elsewhere" if by_scipy else ""
+    figures = f"{np.median(rounds):.0f} | {max(rounds)}" if rounds else " | "
+    return f"| {name} | {count} | {failed} | {figures} |"
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("families", nargs="*", default=FAMILIES, help=", ".join(FAMILIES))
+    parser.add_argument("--count", type=int, default=70, help="problems of each family")
+    parser.add_argument("--most", type=int, default=20_000, help="rounds for one problem")
+    arguments = parser.parse_args()
+    print("| family | problems | failed | median rounds | most |\n|---|---|---|---|---|")
+    for name in arguments.families:
+        print(row(name, arguments.count, arguments.most), flush=True)
+
+
+if __name__ == "__main__":
+    main()

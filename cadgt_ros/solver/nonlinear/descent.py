@@ -1,0 +1,175 @@
+"""The loop that minimises one sum of costs, with every step checked against the cost.
+
+All robots hold the same x. A block mixes y and Ĥ there, and a poll then picks one robot's step, of
+which all take the share β. The next block mixes the new y and Ĥ, and also the rise of the cost. If
+the next poll finds that too high, the team returns to the estimates that it had, and steps short.
+"""
+
+import math
+
+import numpy as np
+
+from cadgt_ros import certification
+from cadgt_ros.certification.certificate import MAX_DISPERSION
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.solver.ballot import Ballot, Readings
+from cadgt_ros.solver.exchange import Exchange, Share
+from cadgt_ros.solver.nonlinear.accuracy import shortfall
+from cadgt_ros.solver.nonlinear.expanded import Expanded, Grade
+from cadgt_ros.solver.nonlinear.lookout import Lookout, Outlook
+from cadgt_ros.solver.nonlinear.polls import Polls, Rounds, Voter
+from cadgt_ros.solver.nonlinear.proof import Prover
+from cadgt_ros.solver.nonlinear.trust import Trial, Trust
+from cadgt_ros.solver.nonlinear.view import View
+from cadgt_ros.solver.nonlinear.voter import vote
+from cadgt_ros.solver.nonlinear.walker import Walker
+from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, Bound
+from cadgt_ros.solver.state import State
+
+# The folds of a block, on top of ln(1 + η̂). The sharp table's β is then above 0.85, or on the
+# Hessians, where 1 − β limits the rate, above 0.98.
+_FAR_FOLDS, _NEAR_FOLDS = 3.2, 5.5
+# A block's first poll starts after as many folds as the last needed, and one more. One that comes
+# too early is repeated, so it does not pay to wait for longer than a block.
+_FIRST_LEAD, _SPARE_LEAD, _LONGEST_LEAD = 2.0, 1.0, 4.0
+_CUTS = 3  # Of one step, before the team asks for another direction.
+_WORN = CURVATURE_TOLERANCE / 10.0  # With more rounding in Ĥ, the estimates start afresh.
+_SAME_COST = 1e-3  # Half a squared standard deviation is 0.5, so such a rise tells nothing.
+
+
+class Descent:
+    """Minimises the sum of one stage's costs."""
+
+    ballot: Ballot
+    """The team's, at x."""
+    bound: Bound
+    """What that proves."""
+
+    def __init__(
+        self, state: State, polls: Polls, view: View, cost: Expanded, x: Floats, trust: Trust
+    ) -> None:
+        """Open a block at x, which must be in the region."""
+        self.trust = trust
+        self.prover = Prover(view, state.hops)
+        self._state, self._polls, self._view = state, polls, view
+        cost.theta = trust.theta
+        self._walker = Walker(state, polls, view, cost, x)
+        self._lookout = Lookout(state.settings.tolerance)
+        self._lead = _FIRST_LEAD
+        self._reach = math.inf
+        self._least_ball = 0.0
+
+    @property
+    def x(self) -> Floats:
+        """The team's x."""
+        return self._walker.cost.point
+
+    @property
+    def outlook(self) -> Outlook:
+        """What the ballot says of x."""
+        return self._lookout.outlook
+
+    def start(self) -> Rounds[None]:
+        """Get the first ballot."""
+        ballot = yield from self._consult(None)
+        self.trust = self.trust._replace(radius=_inverse(ballot.readings.inverse_stride))
+        self._accept(ballot)
+
+    def step(self) -> Rounds[None]:
+        """Take one step that passes the test, or else get a better direction."""
+        state, (_, readings, proposal) = self._state, self.ballot
+        yield from self._polls.mix(self._block_folds)
+        sigma, eta = math.exp(-self._polls.folds), min(state.eta, MAX_DISPERSION)
+        state.beta = certification.lookup(sigma, eta, state.settings.rule).beta
+
+        base, move = self._walker.base(), np.array(proposal.move)
+        quiet = self.outlook is Outlook.QUIET
+        afresh = quiet or readings.wear > _WORN
+        self.trust = self.trust.exact() if quiet else self.trust.for_step(proposal)
+        trial = Trial(proposal, state.beta).within(min(self.trust.radius, self._reach))
+        for _ in range(_CUTS):
+            x = base.cost.point + trial.share * move
+            self._walker.go(base, x, theta=self.trust.theta, afresh=afresh)
+            ballot = yield from self._consult(trial)
+            rise = ballot.readings.highest_rise
+            if self._passes(trial, ballot.readings):
+                self.trust = self.trust.passed(trial, rise, convex=readings.grade <= Grade.CONVEX)
+                break
+            trial = trial.shortened(rise)
+            self.trust = self.trust.failed(trial)
+        else:
+            self._walker.go(base, base.cost.point, theta=self.trust.theta, afresh=afresh)
+            ballot = yield from self._consult(None)
+        self._accept(ballot)
+
+    def is_lower_at(self, x: Floats) -> Rounds[bool]:
+        """Return whether the mean cost is lower at another point. That ends the descent."""
+        self._walker.go(self._walker.base(), x, theta=1.0, afresh=False)
+        while True:
+            readings = (yield from self._polls.poll(self._voter(None), after=0.0)).readings
+            if not self._undecided(readings, 0.0, _SAME_COST):
+                return readings.highest_rise < 0.0
+
+    @property
+    def _block_folds(self) -> float:
+        folds = _FAR_FOLDS if self.trust.theta else _NEAR_FOLDS
+        return folds + math.log1p(min(self._state.eta, MAX_DISPERSION))
+
+    def _consult(self, trial: Trial | None) -> Rounds[Ballot]:
+        """Poll until a trial has failed, or the ballots give a proof or a good enough step."""
+        state, polls, after = self._state, self._polls, self._lead
+        while True:
+            ballot = yield from polls.poll(self._voter(trial), after=after, until=self._block_folds)
+            self.bound = self.prover.bound(ballot.evidence, ballot.readings.grade)
+            if trial and not self._passes(trial, ballot.readings):
+                if self._undecided(ballot.readings, self.trust.allowance(trial), trial.promise / 2):
+                    continue
+                return ballot
+            after = polls.cast_at + shortfall(
+                ballot,
+                self.bound,
+                state.hops,
+                state.settings.tolerance,
+                last=self.outlook is Outlook.QUIET,
+            )
+            if after <= polls.cast_at or polls.exhausted:
+                self._lead = min(after + _SPARE_LEAD, _LONGEST_LEAD)
+                return ballot
+
+    def _voter(self, trial: Trial | None) -> Voter:
+        def radius(rise: float) -> float:
+            trust = self.trust.passed(trial, rise, convex=True) if trial else self.trust
+            return min(trust.radius, self._reach)
+
+        def voter(exchange: Exchange, sent: Share) -> Ballot:
+            state, view, cost = self._state, self._view, self._walker.cost
+            evidence = self.prover.evidence(exchange, sent, cost, self._least_ball)
+            return vote(state, view, exchange, cost=cost, evidence=evidence, radius=radius)
+
+        return voter
+
+    def _passes(self, trial: Trial, readings: Readings) -> bool:
+        """Return whether the rise is within Armijo's allowance, or the step too small to tell."""
+        rise = readings.highest_rise
+        small = self.outlook is Outlook.QUIET or self.bound.error <= self._state.settings.tolerance
+        return rise <= self.trust.allowance(trial) or (small and rise < math.inf)
+
+    def _undecided(self, readings: Readings, limit: float, margin: float) -> bool:
+        """Return whether the estimates of the rise lie on both sides of a limit, and far apart."""
+        lowest, highest = -readings.highest_fall, readings.highest_rise
+        straddle = lowest <= limit < highest < math.inf
+        return straddle and highest - lowest > margin and not self._polls.exhausted
+
+    def _accept(self, ballot: Ballot) -> None:
+        self.ballot = ballot
+        self._state.eta = ballot.readings.dispersion
+        self._reach = _inverse(ballot.readings.inverse_reach)
+        self._lookout.look(self.x, ballot, self.bound, self.trust.radius)
+        # One robot's y may be small by chance, so its own R is not enough to size its next ball.
+        ball = 2.0 * self.prover.expected(ballot.evidence)
+        moving = self.outlook is Outlook.MOVING or ball == math.inf
+        self._least_ball = min(ball, self._state.settings.tolerance) if moving else ball
+
+
+def _inverse(size: float) -> float:
+    return max(1.0 / size, 1e-100) if size > 0.0 else math.inf

@@ -1,0 +1,66 @@
+"""Tells from the ballots at each accepted x whether a descent has ended, and how."""
+
+import enum
+import math
+
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.wide import EPSILON
+from cadgt_ros.solver.ballot import Ballot
+from cadgt_ros.solver.nonlinear.expanded import Grade
+from cadgt_ros.solver.signals import Bound
+
+# Of the tolerance. Where Newton's method only crawls, as on x⁴, no step is ever lost in rounding.
+_NEGLIGIBLE = 1e-9
+# x has run away if it has grown a millionfold, by a fifth or more in each step, and its doubles
+# are now further apart than the tolerance. It must not get near the largest start either.
+_GROWING, _RUNAWAY, _COARSEST = 1.2, 1e6, 1e6
+
+
+class Outlook(enum.Enum):
+    """What the latest poll says of x."""
+
+    MOVING = enum.auto()
+    QUIET = enum.auto()
+    """Rounding hides the step. One more poll follows, on the Hessians and with fresh estimates."""
+    PROVEN = enum.auto()
+    AT_REST = enum.auto()
+    """No step is left, and there is no proof within the tolerance."""
+    RUNAWAY = enum.auto()
+
+    @property
+    def over(self) -> bool:
+        """Whether the descent has ended."""
+        return self not in (Outlook.MOVING, Outlook.QUIET)
+
+
+class Lookout:
+    """Follows one descent."""
+
+    def __init__(self, tolerance: float) -> None:
+        self.outlook = Outlook.MOVING
+        self._tolerance = tolerance
+        self._size = self._growing_since = 0.0
+
+    def look(self, x: Floats, ballot: Ballot, bound: Bound, radius: float) -> None:
+        """Take in the team's ballot at x, what it proves, and the trust radius."""
+        (evidence, readings, proposal), tolerance = ballot, self._tolerance
+        length = min(math.hypot(*proposal.move), radius)
+        shortest = max(_NEGLIGIBLE * tolerance, EPSILON * abs(x).min())
+        quiet = proposal.merit <= 2.0 * readings.noise or length <= shortest
+        newton = evidence.softness < math.inf and not proposal.damped
+        arrived = readings.grade == Grade.UNPROVABLE and newton and length <= tolerance / 2.0
+        if bound.error <= tolerance:
+            self.outlook = Outlook.PROVEN
+        elif self._ran_away(math.hypot(*x)):
+            self.outlook = Outlook.RUNAWAY
+        elif arrived or (quiet and self.outlook is Outlook.QUIET):
+            self.outlook = Outlook.AT_REST
+        else:
+            self.outlook = Outlook.QUIET if quiet else Outlook.MOVING
+
+    def _ran_away(self, size: float) -> bool:
+        if not 0.0 < _GROWING * self._size <= size:
+            self._growing_since = size
+        self._size = size
+        coarse = EPSILON * size > min(self._tolerance, _COARSEST)
+        return coarse and size > _RUNAWAY * self._growing_since
