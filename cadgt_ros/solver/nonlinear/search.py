@@ -34,7 +34,7 @@ from cadgt_ros.solver.state import Handover, State
 _MEAN_FOLDS = 4.0  # Different starts are averaged to 2% of their spread.
 _NEAR = 0.1  # A stage is done when its step is this many standard deviations.
 _OUTLIER = 3.0  # In standard deviations. Gaussian noise passes it once in 370 times.
-_WILD = 1e5  # Such a residual is a driver's code, which would drag the squared loss far away.
+_WILD = 3e3  # More is no echo but a driver's code, which drags the squared loss far away.
 _NO_TRUST = Trust()
 _LONGEST_WAIT = 200  # In steps. Both routes to a far tag take a quarter of that.
 
