@@ -22,7 +22,7 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.resources import version
 from cadgt_ros.ros.runtime.dds import shipped_profile
 from cadgt_ros.ros.runtime.failures import check_ros, refuse, starting
-from cadgt_ros.ros.runtime.sim_time import share_sim_time
+from cadgt_ros.ros.runtime.sim_time import shared_sim_time
 from cadgt_ros.ros.runtime.stopping import STOP_SIGNALS, on_stop_request
 from cadgt_ros.ros.runtime.topics import qualify
 
@@ -100,7 +100,7 @@ def run_until(stop: Future, make_nodes: Callable[[], Iterable[Node]]) -> int:
         except InputError as error:
             return refuse(error)
         nodes[0].get_logger().info(f"cadgt_ros {version()}")
-        share_sim_time(nodes)
+        cleanup.enter_context(shared_sim_time(nodes))
         cleanup.callback(executor.shutdown)
         for node in nodes:
             executor.add_node(node)
