@@ -13,6 +13,7 @@ from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
 from cadgt_ros.ros.optimizer.configuration import Configuration
+from cadgt_ros.ros.optimizer.holdups import Holdups
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.diagnostics import Diagnostics
 from cadgt_ros.solver.phase import Phase
@@ -40,6 +41,7 @@ class Reporter:
         profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
         self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
         self._diagnostics = Diagnostics(node, topics.NODE_NAME, robot.notices)
+        self._holdups = Holdups(robot, configuration.settings.timeout)
         self._phase: Phase | None = None
         self._progress = (0, 0)
         self._published_at = self._logged_at = -math.inf
@@ -52,8 +54,10 @@ class Reporter:
 
     def after_event(self) -> None:
         """Publish a change of phase at once, and progress at the rate. Cheap after any packet."""
-        robot = self._robot
-        due = time.monotonic() - self._published_at >= self._spacing
+        robot, now = self._robot, time.monotonic()
+        if complaint := self._holdups.look(now):
+            self._node.get_logger().warning(complaint)
+        due = now - self._published_at >= self._spacing
         if robot.phase is not self._phase or (due and robot.progress != self._progress):
             self._publish()
 
@@ -69,6 +73,7 @@ class Reporter:
         self._judge_fit()
         report, misfit = self._robot.report(), self._residuals.misfit
         remarks = [f"does not fit: our {misfit}"] if misfit else self._freedom(report)
+        remarks += filter(None, [self._holdups.complaint])
         self._diagnostics.publish_report(report, self._residuals.worst, remarks)
 
     def _freedom(self, report: Report) -> list[str]:
@@ -113,6 +118,7 @@ class Reporter:
         news = (report.phase, report.members, report.backoffs)
         quiet = report.phase is Phase.SOLVING and not report.backoffs
         quiet |= self._may_await_costs(report)
+        quiet |= bool(report.missing and self._holdups.complaint)  # They miss us, not we them.
         if quiet or news == self._logged or self._published_at - self._logged_at < _LOG_PERIOD:
             return
         self._logged = news
