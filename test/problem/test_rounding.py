@@ -1,16 +1,33 @@
-"""The errors that `expand` states, against exact rationals of the numbers that were given."""
+"""A cost's errors and a team's bound, against exact rationals of the numbers that were given."""
 
+import contextlib
 import json
 import math
+import os
+from collections import Counter
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from cadgt_ros import Cost, InputError, LinearCost, PositionCost, RangeCost, SmoothCost, Team
+from cadgt_ros import (
+    Cost,
+    InputError,
+    LinearCost,
+    PositionCost,
+    RangeCost,
+    SmoothCost,
+    Team,
+    solve,
+    solve_team,
+)
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.wide import EPSILON, WIDE_EPSILON, product
+
+TEAMS = int(os.environ.get("CADGT_BOUNDS", "240"))
+SHARES = 4
+WAYS = ["matrix", "information", "covariance", "least squares", "linear", "sum", "node", "all"]
 
 exact = np.vectorize(lambda number: Fraction(*number.as_integer_ratio()), otypes=[object])
 needs_long_doubles = pytest.mark.skipif(WIDE_EPSILON == EPSILON, reason="no extended precision")
@@ -29,13 +46,15 @@ def symmetric(matrix):
     return (exact(matrix) + exact(matrix).T) / 2
 
 
-def draw(way, random, units, origin):
+def draw(way, random, units, origin, decades=5):
     """Return a cost, and it exactly as triples (P, A, v), each for ½ (Ax − v)ᵀ P (Ax − v)."""
     size, count = len(units), random.integers(1, 6)
     turn = np.linalg.qr(random.normal(size=(size, size)))[0]
-    matrix = (turn * 10 ** random.uniform(-5, 5, size)) @ turn.T / units / units[:, None]
+    matrix = (
+        (turn * 10 ** random.uniform(-decades, decades, size)) @ turn.T / units / units[:, None]
+    )
     point, identity = origin + units * random.normal(size=size), exact(np.eye(size))
-    rows = (random.normal(size=(count, size)) + random.choice([0, 1e4])) / units
+    rows = (random.normal(size=(count, size)) + random.choice([0, 10.0 ** (decades - 1)])) / units
     values, spread = rows @ point + random.normal(size=count), 10 ** random.uniform(-2, 2, count)
     if way == "matrix":
         return Cost(matrix, point), [(symmetric(matrix), identity, exact(point))]
@@ -57,7 +76,7 @@ def draw(way, random, units, origin):
     ways = ["matrix", "least squares"] + ["information", "covariance", "linear"] * 2 * (
         way == "all"
     )
-    drawn = [draw(each, random, units, origin) for each in random.choice(ways, 4)]
+    drawn = [draw(each, random, units, origin, decades) for each in random.choice(ways, 4)]
     total, truths = sum(cost for cost, _ in drawn), [each for _, own in drawn for each in own]
     if way == "node":
         given = json.loads(json.dumps(total.parameters()))
@@ -79,9 +98,7 @@ def check(cost, truths, x):
     return at
 
 
-@pytest.mark.parametrize(
-    "way", ["matrix", "information", "covariance", "least squares", "linear", "sum", "node", "all"]
-)
+@pytest.mark.parametrize("way", WAYS)
 def test_every_way_to_build_a_quadratic_is_within_its_errors(way):
     random = np.random.default_rng(len(way))
     for _ in range(30):
@@ -194,3 +211,141 @@ def test_a_function_in_single_precision_is_allowed_its_rounding(wrap):
         assert (abs(at.gradient - np.tanh(miss)) <= at.gradient_error).all()
         assert (abs(at.hessian - np.diag(np.cosh(miss) ** -2)) <= at.hessian_error).all()
         assert at.gradient_error.max() < 1e-4
+
+
+def optimum(truths):
+    hessian = sum(rows.T @ weight @ rows for weight, rows, _ in truths)
+    return inverse(hessian) @ sum(rows.T @ weight @ values for weight, rows, values in truths)
+
+
+def holds(result, truth):
+    """Return whether every robot is within the bound, in exact arithmetic."""
+    if result.error_bound == math.inf:
+        return not result.converged
+    return (((exact(result.x) - truth) ** 2).sum(axis=1) <= Fraction(result.error_bound) ** 2).all()
+
+
+def random_team(seed):
+    """Return a team that is awkward in some ways, its exact costs, and its settings."""
+    random = np.random.default_rng(seed)
+    size, robots = random.integers(1, 5), random.integers(2, 7)
+    scale = 10.0 ** random.choice([0, 0, random.uniform(-8, 8)])
+    units = scale * 10 ** (random.choice([0, 1, 4]) * random.uniform(-1, 1, size))
+    origin = units * random.choice([0, 1, 1e3, 5e6]) * random.normal(size=size)
+    ways = random.choice(WAYS, robots) if seed % 2 else [WAYS[seed // 2 % len(WAYS)]] * robots
+    drawn = [draw(way, random, units, origin, random.choice([0, 2, 5])) for way in ways]
+    settings = {
+        "tolerance": units.max() * 10 ** random.uniform(-9, -3),
+        "mixing": "plain" if seed % 10 == 9 else "chebyshev",
+        "max_rounds": 1500,
+    }
+    graph = str(random.choice(["path", "ring", "star", "complete"]))
+    x0 = origin * random.integers(2) + units * random.integers(2) * random.normal(
+        size=(robots, size)
+    )
+    team = Team.from_costs([cost for cost, _ in drawn], graph, x0=x0)
+    return team, [each for _, own in drawn for each in own], settings
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+def test_no_bound_of_a_quadratic_team_is_false(share):
+    """CADGT_BOUNDS=20000 runs that many teams, and -s shows how they ended."""
+    endings = Counter()
+    for seed in range(share * TEAMS // SHARES, (share + 1) * TEAMS // SHARES):
+        try:
+            team, truths, settings = random_team(seed)
+        except InputError:
+            endings["refused"] += 1
+            continue
+        result = solve_team(team, **settings)
+        endings[result.phase.name] += 1
+        assert result.error_bound == math.inf or holds(result, optimum(truths)), seed
+    print(dict(endings))
+    assert endings["CONVERGED"] > 0.7 * endings.total()
+
+
+def bowl(h, b):
+    h, b = np.array(h, ndmin=2, dtype=float), np.array(b, ndmin=1, dtype=float)
+    return Cost(h, b), [(symmetric(h), exact(np.eye(len(b))), exact(b))]
+
+
+def fits(first, last, degree, robots, seed, make=Cost.from_least_squares):
+    random = np.random.default_rng(seed)
+    rows = np.vander(np.linspace(first, last, 4 * robots), degree + 1)
+    values = 0.5 * (rows[:, -2] - first) + 0.1 * random.normal(size=len(rows))
+    shares = zip(np.split(rows, robots), np.split(values, robots), strict=True)
+    return [(make(a, v), [(exact(np.eye(4)), exact(a), exact(v))]) for a, v in shares]
+
+
+def all_but_parallel():
+    along = np.array([np.cos(0.7), np.sin(0.7)])
+    rounded = along.astype(np.float32).astype(np.float64)
+    one, other = (
+        bowl(1e4 * np.outer(along, along), [1, 2]),
+        bowl(1e4 * np.outer(rounded, rounded), [1.02, 2]),
+    )
+    return [(one[0] + other[0], one[1] + other[1]), bowl(0.01 * np.eye(2), [0, 0])]
+
+
+def needles():
+    for angle, value in ((0.3, [1.0, 2.0]), (1.4, [40.0, -3.0]), (2.5, [-7.0, 25.0])):
+        turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        covariance = (turn * [0.01, 1e9]) @ turn.T
+        truth = inverse(symmetric(covariance)), exact(np.eye(2)), exact(np.array(value))
+        yield PositionCost(value, covariance=covariance), [truth]
+
+
+AWKWARD = {
+    "a sum of two that are all but parallel": (all_but_parallel, 1e-6),
+    "covariances of 0.01 and 1e9": (needles, 1e-6),
+    "a line on t = 10,000 to 10,015": (lambda: fits(10_000, 10_015, 1, 4, 0), 1e-4),
+    "curvatures of 1e-20 and 1e20": (
+        lambda: [bowl([[1e-20, 1e-17], [1e-17, 1e20]], [-1e-4, 1e-7])] * 2,
+        1e-6,
+    ),
+}
+
+
+@needs_long_doubles
+@pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_an_awkward_team_converges_with_a_true_bound(name, mixing):
+    make, tolerance = AWKWARD[name]
+    costs, truths = zip(*make(), strict=True)
+    result = solve_team(Team.from_costs(costs, "path"), tolerance=tolerance, mixing=mixing)
+    assert holds(result, optimum([each for own in truths for each in own]))
+    assert result.converged
+
+
+def test_underflow_gives_no_false_bound():
+    with contextlib.suppress(InputError):
+        result = solve([1e-90] * 2, [1e-240] * 2, "path", tolerance=1e-250, max_rounds=2000)
+        assert holds(result, Fraction(1e-240))
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-3])
+def test_single_precision_gives_no_false_bound(tolerance):
+    def cost(centre):
+        return SmoothCost(
+            1,
+            lambda x: x.astype(np.float32) - centre,
+            lambda x: np.float32(1),
+            hessian_lipschitz=0,
+            convex=True,
+        )
+
+    centres = np.float32([50.1, 49.7, 50.6])
+    result = solve_team(Team.from_costs(map(cost, centres), "path"), tolerance=tolerance)
+    assert holds(result, exact(centres.astype(float)).sum() / 3)
+    assert result.converged == (tolerance > 1e-5)
+
+
+@needs_long_doubles
+@pytest.mark.parametrize("make", [Cost.from_least_squares, lambda *data: LinearCost(*data, 1)])
+@pytest.mark.parametrize("times", [(36_000, 36_060, 1), (0, 1000, 3)])
+def test_a_fit_to_raw_times_is_proven(times, make):
+    for seed in range(max(TEAMS // 500, 2)):
+        costs, truths = zip(*fits(*times, 3 + 7 * seed % 8, seed, make), strict=True)
+        result = solve_team(Team.from_costs(costs, "ring"), tolerance=1e-3)
+        assert result.converged, seed
+        assert holds(result, optimum([each for own in truths for each in own])), seed
