@@ -39,6 +39,10 @@ PARTS = {
         limits wording names settings arrays definite unknowns wide graphs costs constraints
         central team freedom mirror fit
     """,
+    "solver": """
+        algebra phase signals ballot exchange local_cost equations state fallback gauge watch
+        plain chebyshev nonlinear iteration
+    """,
     "ros": "runtime messages optimizer adapters monitor",
 }
 
