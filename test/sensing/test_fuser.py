@@ -157,7 +157,6 @@ def test_a_drivers_code_for_a_failure_pulls_no_harder_than_any_outlier(fusion_te
 
 def test_precise_sightings_outvote_one_that_is_800_sigma_off(fusion_team):
     team = fusion_team(3)
-    team.run(1.0, lambda: [team.see(name, [3.0, 4.0], 0.01) for name in team.names], 2)
     places = dict(zip(team.names, ([3.0, 4.0], [3.0, 12.0], [3.0, 4.0]), strict=True))
     team.run(2.0, lambda: [team.see(name, place, 0.01) for name, place in places.items()], 2)
     # Two pull with r each against the outlier's 3, so they give way by 1.5 sigma.
