@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.cli.fit_report import FitReport
+from cadgt_ros.cli.standing import standing_entries, standing_text
+from cadgt_ros.problem.constraints.region import Standing
 from cadgt_ros.problem.team import Team
 from cadgt_ros.problem.wording import vector
 from cadgt_ros.protocol.report import Report, outcome
@@ -48,7 +50,12 @@ def reference(team: Team, reports: Mapping[str, Report]) -> NDArray[np.float64]:
 
 
 def print_result(
-    team: Team, reports: Mapping[str, Report], *, as_json: bool, failure: str | None = None
+    team: Team,
+    reports: Mapping[str, Report],
+    standing: Standing,
+    *,
+    as_json: bool,
+    failure: str | None = None,
 ) -> int:
     """Print the end of a run beside a central solution. Return the exit status."""
     optimum = reference(team, reports)
@@ -56,6 +63,7 @@ def print_result(
     errors = {name: distance(r.x, optimum) for name, r in reports.items()}
     fit = FitReport(team, reports)
     summary = _summary(team.names, reports, failure, local=not team.convex)
+    summary |= standing_entries(standing)
     if fit.cause and not (failure or summary["converged"]):
         summary["reason"] = fit.cause
     if as_json:
@@ -71,22 +79,31 @@ def print_result(
         header = ["x", "error", "error bound", "beta", "sigma", "eta"]
         _print_robots(header, rows, team.names, reports)
         label = "closed-form optimum"
-        if team.smooth:
+        if team.region:
+            label = "central optimum" if team.convex else "central local minimum near the answer"
+        elif team.smooth:
             label = "scipy's optimum" if team.convex else "scipy's local minimum near the answer"
         sys.stdout.write(f"{label}: {vector(optimum) if found else 'none found'}\n")
         print_table(fit.table())
         sys.stdout.writelines(f"{line}\n" for line in (_verdict(summary), *fit.remarks()))
+        sys.stdout.write(standing_text(standing))
     return int(not summary["converged"])
 
 
 def print_status(
-    names: Sequence[str], reports: Mapping[str, Report], *, local: bool | None, as_json: bool
+    names: Sequence[str],
+    reports: Mapping[str, Report],
+    standing: Standing,
+    *,
+    local: bool | None,
+    as_json: bool,
 ) -> int:
     """Print how running robots are doing. Only a team file tells `local`; a Solution does not."""
     teams = {r.members for r in reports.values() if r.phase is Phase.CONVERGED}
     apart = len(teams) > 1 and sum(map(len, teams)) == len(set().union(*teams))
     failure = f"these are {len(teams)} separate teams; name the robots of one" if apart else None
     summary = _summary(names, reports, failure or _split(reports), local=local)
+    summary |= standing_entries(standing)
     if as_json:
         print_json(summary)
     else:
@@ -99,7 +116,7 @@ def print_status(
             for name, r in reports.items()
         }
         _print_robots(header, rows, names, reports)
-        sys.stdout.write(f"{_verdict(summary)}\n")
+        sys.stdout.write(f"{_verdict(summary)}\n{standing_text(standing)}")
     return int(not summary["converged"])
 
 

@@ -19,6 +19,7 @@ from cadgt_ros.cli import options
 from cadgt_ros.cli.output import distance, print_result, reference
 from cadgt_ros.cli.progress import progress_line, round_text
 from cadgt_ros.msg import Solution
+from cadgt_ros.problem.constraints.region import Standing
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.monitor import TeamMonitor
@@ -27,6 +28,7 @@ from cadgt_ros.simulation.trace import Recorder
 from cadgt_ros.solver.phase import Phase
 
 _LOOK_AROUND = 0.5  # Seconds in which discovery finds the other nodes of this machine.
+_REGION_WAIT = 10.0  # It has been published by then, so this is only for discovery.
 _TRACE_DEPTH = 1000
 _SOLUTIONS_A_SECOND = 100.0  # From the whole team; more would only slow a large one down.
 
@@ -73,8 +75,10 @@ def main(arguments: argparse.Namespace) -> int:
         if recorder:
             monitor.on_solution = partial(_record, recorder, team)
         failure = _follow(team, monitor, children)
-        reports = monitor.reports
-    status = print_result(team, reports, as_json=arguments.json, failure=failure)
+        reports, standing = monitor.reports, Standing()
+        if team.region and not failure:
+            standing = monitor.standing(team.names[0], namespace, _REGION_WAIT)
+    status = print_result(team, reports, standing, as_json=arguments.json, failure=failure)
     if recorder:
         options.save_trace(recorder.finish(), arguments)
     return status

@@ -33,7 +33,7 @@ def main(arguments: argparse.Namespace) -> int:
         name: Report(x=x, mean_curvature=curvature, members=team.names, **figures)
         for name, x, curvature in zip(team.names, result.x, result.mean_curvature, strict=True)
     }
-    status = print_result(team, reports, as_json=arguments.json)
+    status = print_result(team, reports, result.standing, as_json=arguments.json)
     if result.trace:
         options.save_trace(result.trace, arguments)
     return status

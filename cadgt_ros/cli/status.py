@@ -9,9 +9,11 @@ from cadgt_ros.bringup.arguments import EXAMPLES, find_team
 from cadgt_ros.cli import options
 from cadgt_ros.cli.output import print_status
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.constraints.region import Standing
 from cadgt_ros.problem.names import name_fault
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import topics
+from cadgt_ros.solver.phase import Phase
 
 _DISCOVERY = 4.0  # Fast DDS may find a running node only at its next announcement, 3 s away.
 
@@ -49,7 +51,19 @@ def main(arguments: argparse.Namespace) -> int:
             monitor.wait(lambda: len(monitor.solutions) == len(names), wait)
         else:
             names = _find_robots(monitor, arguments.namespace, wait)
-        return print_status(names, monitor.reports, local=local, as_json=arguments.json)
+        reports = monitor.reports
+        standing = _standing(monitor, arguments.namespace)
+        return print_status(names, reports, standing, local=local, as_json=arguments.json)
+
+
+def _standing(monitor: TeamMonitor, namespace: str) -> Standing:
+    """Return the constraints of a robot that is in a conflict, or else of any that has some."""
+    reports = monitor.reports
+    for name in sorted(reports, key=lambda name: reports[name].phase is not Phase.INFEASIBLE):
+        topic = topics.topic_of(topics.qualify(name, namespace), topics.REGION)
+        if reports[name].phase is Phase.INFEASIBLE or monitor.node.count_publishers(topic):
+            return monitor.standing(name, namespace, _DISCOVERY)
+    return Standing()
 
 
 def _is_team(word: str) -> bool:

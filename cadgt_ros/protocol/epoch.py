@@ -14,9 +14,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.constraints.holding import Holding
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.settings import Settings
+from cadgt_ros.protocol.bulletin import Bulletin
 from cadgt_ros.protocol.census import Census
 from cadgt_ros.protocol.codec import codec_for, decode_poll, encode_poll
 from cadgt_ros.protocol.neighborhood import Neighborhood
@@ -42,6 +45,7 @@ class Epoch:
         absent: Iterable[str],
         cost: Objective,
         cost_stamp: int,
+        constraints: Holding,
         x: NDArray[np.float64],
         fallback: Fallback,
         settings: Settings,
@@ -50,6 +54,9 @@ class Epoch:
         self.peers = peers
         self.links = tuple(peer.member for peer in peers)
         self.census = Census(own, absent)
+        self.constraints = self._next_constraints = constraints
+        """The robot's own that count in the current round."""
+        self._bulletin = Bulletin(own.name, cost.dimension)
         self._codec = codec_for(cost.dimension)
         self._start = self._codec.value(x)
         self.iteration = Iteration(
@@ -57,7 +64,7 @@ class Epoch:
             costs=self._local(cost),
             x=self._start,
             fallback=fallback,
-            region=lambda: None,
+            region=self._region,
             probe=draw_probes(settings.seed, [own.name])[0],
             degree=len(peers),
             dimension=cost.dimension,
@@ -149,12 +156,19 @@ class Epoch:
             settled=iteration.settled,
             backoffs=iteration.backoffs,
             local=iteration.local,
+            standing=iteration.standing,
         )
 
     def set_cost(self, cost: Objective, stamp: int) -> None:
         """Have a cost count from the next round that admits one."""
         self._next_cost, self._next_stamp = cost, stamp
         self._same_curvature = _same_curvature(self.cost, cost)
+
+    def set_constraints(self, constraints: Holding) -> None:
+        """Have constraints count from the next round that admits a cost."""
+        self._next_constraints = constraints
+        if not self._next_cost:
+            self._next_cost, self._same_curvature = self.cost, True
 
     def send(self) -> Packet:
         """Return the current round's packet. Its roll still lacks `sequence` and `heard`."""
@@ -163,8 +177,11 @@ class Epoch:
         new = self._next_cost
         if new and iteration.admits_cost(same_curvature=self._same_curvature):
             self.cost, self._next_cost = new, None
+            self.constraints = self._next_constraints
             self._stamps.append((iteration.rounds, self._next_stamp, new))
             cost = self._local(self.cost)
+        if cost or not iteration.rounds:
+            self._bulletin.post(self.constraints, iteration.rounds)
         if iteration.resume(cost):
             self._neighborhood.announce_change()
         links = () if iteration.rounds else self.links
@@ -180,6 +197,7 @@ class Epoch:
                 *self._codec.encode(iteration.share),
                 layers,
                 Roll(0, (), links, census.found, census.absent) if census.found else None,
+                self._bulletin.news,
             )
         )
         self.sent.append(packet)
@@ -207,6 +225,7 @@ class Epoch:
         if self.census.found:
             self.census.advance([packet.roll for packet in packets if packet.roll])
             iteration.all_can_descend = self.census.all_can_descend
+        self._bulletin.advance(packets)
         for peer in self.peers:
             del peer.inbox[iteration.rounds]
         shares = [self._codec.decode(packet) for packet in packets]
@@ -220,7 +239,19 @@ class Epoch:
         return True
 
     def _local(self, cost: Objective) -> Costs:
-        return Costs.of(self._codec.algebra, [cost], self._start)
+        return Costs.of(
+            self._codec.algebra, [cost], self._start, constrained=bool(self.constraints)
+        )
+
+    def _region(self) -> Region | None:
+        """Return the constraints that have reached every robot, for the descent that begins.
+
+        Plain mixing takes new costs until then. Ours that are too new get a solve of their own.
+        """
+        known_to_all = self.iteration.rounds - 1 - self.identity.hops
+        if self._bulletin.posted > known_to_all:
+            self.set_constraints(self._next_constraints)
+        return self._bulletin.region(known_to_all) or None
 
     def _packet_of(self, peer: Peer) -> Packet | None:
         packet = peer.inbox.get(self.iteration.rounds)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.solver.ballot import BALLOT_SIZE, PROPOSAL_SIZE
@@ -52,6 +53,14 @@ class Roll(NamedTuple):
     absent: tuple[str, ...] = ()
 
 
+class Posting(NamedTuple):
+    """All the constraints of one robot, and the round from which they count."""
+
+    robot: str
+    round: int
+    constraints: Holding
+
+
 class Packet(NamedTuple):
     """One robot's message of one round. While it is starting, `epoch` is 0 and only x is set."""
 
@@ -71,6 +80,8 @@ class Packet(NamedTuple):
     probe: Floats = ()
     layers: Floats = ()
     roll: Roll | None = None
+    postings: tuple[Posting, ...] = ()
+    """News of constraints. A packet with any travels as a ConstrainedRound."""
 
     @property
     def member(self) -> Member:
@@ -135,6 +146,8 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
         return f"its epoch {packet.epoch} or its diameter bound {packet.hops} is out of range"
     if packet.round == 0 and (not packet.roll or len(packet.roll.links) != packet.degree):
         return f"its first round does not list its {packet.degree} links"
+    if packet.postings and (fault := _postings_fault(packet)):
+        return fault
     y, step, curvature = packet.y, packet.step, packet.curvature
     probe, layers = packet.probe, packet.layers
     sizes = (len(y), len(step), len(curvature), len(probe), len(layers))
@@ -159,6 +172,15 @@ def _longer(packet: Packet) -> tuple[int, ...]:
         return (packet.hops * (SIGNAL_COUNT + _FURTHER_SIGNALS),)
     summoned = packet.hops * (SIGNAL_COUNT + 1)
     return summoned, summoned + 1 + BALLOT_SIZE
+
+
+def _postings_fault(packet: Packet) -> str | None:
+    if len(packet.postings) > MAX_ROBOTS:
+        return f"it has the constraints of over {MAX_ROBOTS} robots"
+    for robot, number, _ in packet.postings:
+        if len(robot) > MAX_NAME_LENGTH or number > packet.round:
+            return f"it has constraints of a later round, or a name over {MAX_NAME_LENGTH} long"
+    return None
 
 
 def _roll_fault(roll: Roll) -> str | None:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.constraints.region import Standing
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.solver.phase import Phase, meaning
 
@@ -36,6 +37,8 @@ class Report:
     backoffs: int = 0
     local: bool = False
     """Some cost is not known to be convex, so the error bound speaks of a local minimum."""
+    standing: Standing = field(default_factory=Standing)
+    """The constraints behind x. They are in the Region message."""
     failure: str = ""
     """How the robot's cost failed, in the phase FAILED."""
 
@@ -43,7 +46,8 @@ class Report:
     def meaning(self) -> str:
         """The phase in words."""
         text = meaning(self.phase, local=self.local)
-        return f"{text} ({self.failure})" if self.failure else text
+        cause = self.standing.conflict if self.phase is Phase.INFEASIBLE else self.failure
+        return f"{text} ({cause})" if cause else text
 
     @property
     def at_minimum(self) -> bool:

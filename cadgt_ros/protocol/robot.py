@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
@@ -51,6 +52,7 @@ class Robot:
         neighbors: Iterable[str],
         settings: Settings,
         now: float,
+        constraints: Holding = (),
     ) -> None:
         """Create a robot. `boot` must differ between runs, and should be larger in a later one."""
         self.member = Member.booted(name, boot)
@@ -59,11 +61,12 @@ class Robot:
         self.pacing = Pacing(settings, now)
         self.epoch: Epoch | None = None
         self.cost = cost
+        self.constraints = constraints
         self._cost_stamp = 0
         self._x0 = x0
         self._fallback = Fallback(codec_for(len(x0)).value(x0))
         self._releases = Releases(settings.timeout)
-        self._releases.own_summons = not cost.quadratic
+        self._releases.own_summons = self._summons
         self._settings = settings
         self._born = now
         self._start_by = now + settings.timeout
@@ -139,9 +142,17 @@ class Robot:
         """Replace the cost, and wake the team. Return the packets to send."""
         self.check_cost(cost)
         self.cost, self._cost_stamp, self._failure = cost, stamp, ""
-        self._releases.own_summons = not cost.quadratic
+        self._releases.own_summons = self._summons
         if self.epoch:
             self.epoch.set_cost(cost, stamp)
+        return self._run(now)
+
+    def set_constraints(self, constraints: Holding, now: float) -> list[Packet]:
+        """Replace the constraints by checked ones, and wake the team. Return the packets."""
+        self.constraints = constraints
+        self._releases.own_summons = self._summons
+        if self.epoch:
+            self.epoch.set_constraints(constraints)
         return self._run(now)
 
     def check_cost(self, cost: Objective) -> None:
@@ -169,6 +180,10 @@ class Robot:
                 failure=self._failure,
             )
         return epoch.report(self.pacing.round_rate)
+
+    @property
+    def _summons(self) -> bool:
+        return bool(self.constraints) or not self.cost.quadratic
 
     def _file(self, peer: Peer, packet: Packet, now: float) -> None:
         """Keep a packet if its round is the current one or the next, and learn from its arrival."""
@@ -226,6 +241,7 @@ class Robot:
                 absent=self.peers.configured - {peer.member.name for peer in peers},
                 cost=self.cost,
                 cost_stamp=self._cost_stamp,
+                constraints=self.constraints,
                 x=np.clip(x, -MAX_MAGNITUDE, MAX_MAGNITUDE),
                 fallback=self._fallback,
                 settings=self._settings,

@@ -9,8 +9,10 @@ from functools import partial
 import rclpy
 from rclpy.context import Context
 
-from cadgt_ros.msg import Solution
+from cadgt_ros.msg import Region, Solution
+from cadgt_ros.problem.constraints.region import Standing
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.ros.messages.constraint_messages import standing_from_message
 from cadgt_ros.ros.messages.conversions import report_from_message
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.dds import shipped_profile
@@ -62,6 +64,14 @@ class TeamMonitor(ExitStack):
         return {
             name: report for name, (at, report) in self._heard.items() if now - at < _STALE_AFTER
         }
+
+    def standing(self, name: str, namespace: str, timeout: float) -> Standing:
+        """Return the constraints behind a robot's latest answer; none if it does not say."""
+        heard: list[Region] = []
+        topic = topics.topic_of(topics.qualify(name, namespace), topics.REGION)
+        self.node.create_subscription(Region, topic, heard.append, qos.LATCHED)
+        found = self.wait(lambda: bool(heard), timeout)
+        return standing_from_message(heard[-1]) if found else Standing()
 
     def spin(self, seconds: float) -> None:
         """Take in messages for a while."""

@@ -131,5 +131,6 @@ def simulate(
         settled=iteration.settled,
         backoffs=iteration.backoffs,
         local=iteration.local,
+        standing=iteration.standing,
         trace=recorder.finish() if recorder else None,
     )

@@ -7,6 +7,7 @@ import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.packet import Packet
@@ -55,6 +56,7 @@ class Network:
                 name,
                 boot=next(self._counter),
                 cost=team.cost(index),
+                constraints=team.constraints(index),
                 x0=team.starts[index],
                 neighbors=self._neighbors[name],
                 settings=settings,
@@ -70,6 +72,11 @@ class Network:
         """Give a running robot a new cost."""
         robot = self.robots[name]
         self._send(robot, robot.set_cost(cost, self.now, stamp))
+
+    def set_constraints(self, name: str, constraints: Holding) -> None:
+        """Give a running robot new constraints."""
+        robot = self.robots[name]
+        self._send(robot, robot.set_constraints(constraints, self.now))
 
     def run(self, seconds: float) -> None:
         """Let simulated time pass."""

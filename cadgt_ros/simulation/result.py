@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgt_ros.problem.constraints.region import Held, Standing
 from cadgt_ros.problem.fit import Fit, PartEstimate
 from cadgt_ros.simulation.trace import Trace
 from cadgt_ros.solver.phase import Phase
@@ -37,6 +38,8 @@ class Result:
     """Some cost is not known to be convex, so the error bound speaks of a local minimum."""
     fit: Fit = field(default_factory=Fit)
     """How the measurements fit x. The properties below give its figures."""
+    standing: Standing = field(default_factory=Standing)
+    """The team's constraints, and which of them bind or exclude each other."""
 
     @property
     def converged(self) -> bool:
@@ -67,3 +70,13 @@ class Result:
     def freedom(self) -> str:
         """How x is free to shift, turn or mirror, and what would pin it; empty if it is not."""
         return self.fit.freedom
+
+    @property
+    def conflict(self) -> tuple[str, ...]:
+        """The robots whose constraints exclude each other, in the phase INFEASIBLE."""
+        return self.standing.conflict.robots if self.standing.conflict else ()
+
+    @property
+    def binding(self) -> tuple[Held, ...]:
+        """The constraints that hold x back from a lower cost, each with its robots."""
+        return self.standing.binding

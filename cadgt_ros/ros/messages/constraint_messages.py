@@ -13,6 +13,8 @@ from cadgt_ros.problem.constraints.region import Conflict, Held, Standing
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import unknown
+from cadgt_ros.protocol.packet import Packet, Posting
+from cadgt_ros.ros.messages.conversions import packet_from_message, packet_to_message
 
 _ARRAYS = ("lower", "upper", "rows", "value", "center", "components")
 
@@ -44,6 +46,25 @@ def holding_from_messages(
     except InputError as error:
         raise InputError(f"constraint {len(constraints) + 1}: {error}") from None
     return checked_holding(constraints, dimension)
+
+
+def constrained_round_to_message(packet: Packet) -> msg.ConstrainedRound:
+    """Return the message for a packet with postings."""
+    postings = [
+        msg.Posting(robot=robot, round=number, constraints=[*map(constraint_to_message, holding)])
+        for robot, number, holding in packet.postings
+    ]
+    return msg.ConstrainedRound(round=packet_to_message(packet), postings=postings)
+
+
+def constrained_round_from_message(message: msg.ConstrainedRound) -> Packet:
+    """Return the packet in a message. Raise InputError if a constraint does not fit its x."""
+    dimension = checked_dimension(len(message.round.x))
+    postings = tuple(
+        Posting(each.robot, each.round, holding_from_messages(each.constraints, dimension))
+        for each in message.postings
+    )
+    return packet_from_message(message.round)._replace(postings=postings)
 
 
 def standing_to_message(standing: Standing, dimension: int) -> msg.Region:

@@ -16,7 +16,8 @@ from cadgt_ros.solver.phase import Phase
 _BILLION = 10**9
 _NUMBERS = ("error_bound", "epoch", "rounds", "round_rate", "beta", "sigma", "eta", "backoffs")
 _NAMES = ("members", "missing", "links", "waiting_for")
-_read_round = attrgetter(*Packet._fields[:-1])
+_PLAIN = Packet._fields[: Packet._fields.index("roll")]
+_read_round = attrgetter(*_PLAIN)
 
 
 def nanoseconds(stamp: Time) -> int:
@@ -27,13 +28,15 @@ def nanoseconds(stamp: Time) -> int:
 def packet_to_message(packet: Packet) -> msg.Round:
     """Return the Round for a packet."""
     rolls = [_roll_to_message(packet.roll)] if packet.roll else []
-    return msg.Round(**packet._asdict() | {"roll": rolls})
+    return msg.Round(**dict(zip(_PLAIN, packet, strict=False)), roll=rolls)
 
 
 def packet_from_message(message: msg.Round) -> Packet:
     """Return the packet in a Round, unchecked."""
     roll = message.roll
-    return Packet._make((*_read_round(message), _roll_from_message(roll[0]) if roll else None))
+    return Packet(*_read_round(message))._replace(
+        roll=_roll_from_message(roll[0]) if roll else None
+    )
 
 
 def _roll_to_message(roll: Roll) -> msg.Roll:

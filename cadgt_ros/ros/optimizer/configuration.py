@@ -11,6 +11,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Objective, Sum
 from cadgt_ros.problem.costs.pieces import Pieces
@@ -21,6 +22,7 @@ from cadgt_ros.problem.wording import quoted
 from cadgt_ros.ros.optimizer.named_parameters import declare_start, declare_unknowns
 from cadgt_ros.ros.runtime import parameters
 from cadgt_ros.ros.runtime.topics import qualify
+from cadgt_ros.team_file.constraint_entries import constraints_from_text
 from cadgt_ros.team_file.terms import terms_from_text
 
 _COST_PARAMETERS = {
@@ -40,6 +42,7 @@ class Configuration(NamedTuple):
     settings: Settings
     solution_rate: float
     unknowns: Unknowns | None
+    constraints: Holding
 
 
 def configure(node: Node, own: Objective | None = None) -> Configuration:
@@ -101,9 +104,13 @@ def _read(node: Node, name: str, own: Objective | None) -> Configuration:
     )
     if not 0.0 <= rate < math.inf:
         raise InputError(f"solution_rate must be 0 or positive, not {rate}")
+    text = parameters.declare(
+        node, "constraints", "", "The robot's constraints, in a team file's YAML.", read_only=False
+    )
+    constraints = constraints_from_text(text, cost.dimension, unknowns)
     parameters.check_given(node, "terms", "unrounded")
     start = np.array(x0) if x0 else np.zeros(cost.dimension)
-    return Configuration(name, cost, start, neighbors, settings, rate, unknowns)
+    return Configuration(name, cost, start, neighbors, settings, rate, unknowns, constraints)
 
 
 def _read_cost(

@@ -6,9 +6,11 @@ from typing import Any
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.optimizer.configuration import configure
+from cadgt_ros.ros.optimizer.constraint_input import ConstraintInput
 from cadgt_ros.ros.optimizer.cost_input import CostInput
 from cadgt_ros.ros.optimizer.reporter import Reporter
 from cadgt_ros.ros.optimizer.transport import RoundTransport
@@ -37,6 +39,7 @@ class OptimizerNode(Node):
             configuration.name,
             boot=time.time_ns(),
             cost=configuration.cost,
+            constraints=configuration.constraints,
             x0=configuration.x0,
             neighbors=configuration.neighbors,
             settings=configuration.settings,
@@ -45,10 +48,14 @@ class OptimizerNode(Node):
         self._reporter = Reporter(self, self._robot, configuration)
         self._transport = RoundTransport(self, self._robot, self._after_event)
         self._costs = CostInput(self, self._robot, self._set_cost, configuration.unknowns)
+        self._constraints = ConstraintInput(
+            self, self._robot, configuration.unknowns, self._set_constraints
+        )
         self._timer = DeadlineTimer(self, self._tick)
         steady_timer(self, _MAINTENANCE_PERIOD, self._maintain)
 
     def _tick(self) -> None:
+        self._constraints.tick()
         self._transport.send(self._robot.tick(time.monotonic()))
         self._reporter.tick()
         self._timer.call_by(self._robot.deadline)
@@ -63,4 +70,8 @@ class OptimizerNode(Node):
 
     def _set_cost(self, cost: Objective, stamp: int) -> None:
         self._transport.send(self._robot.set_cost(cost, time.monotonic(), stamp))
+        self._after_event()
+
+    def _set_constraints(self, constraints: Holding) -> None:
+        self._transport.send(self._robot.set_constraints(constraints, time.monotonic()))
         self._after_event()

@@ -4,6 +4,7 @@
   protocol's repeat replaces it.
 - A larger round would seldom arrive whole. It goes on `cadgt/large_round`, once, and DDS repairs
   its frames. A repeat of it is cut down to a heartbeat, which says who is there and whom we await.
+- A round with news of constraints goes in that way too, but on `cadgt/constrained_round`.
 - Robots of release 0.1 read only `cadgt/round`. For them a large round goes there too, and is
   repeated whole within a budget of bytes.
 """
@@ -13,9 +14,11 @@ from collections.abc import Callable, Iterable
 
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 
-from cadgt_ros.msg import Round
+from cadgt_ros.msg import ConstrainedRound, Round
 from cadgt_ros.protocol.packet import Packet
+from cadgt_ros.ros.messages.constraint_messages import constrained_round_to_message
 from cadgt_ros.ros.optimizer.wire import Wire
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.dds import profile_advice
@@ -28,9 +31,11 @@ _NO_WAIT = Duration()
 
 
 class Outlet:
-    """The robot's two topics of rounds."""
+    """The robot's topics of rounds."""
 
     def __init__(self, node: Node, has_released_neighbor: Callable[[], bool]) -> None:
+        self._node = node
+        self._constrained_rounds: Publisher | None = None
         self._logger = node.get_logger()
         self._has_released_neighbor = has_released_neighbor
         self._advice = profile_advice()
@@ -45,7 +50,9 @@ class Outlet:
         """Publish packets to all the neighbours."""
         for packet in packets:
             key = (packet.epoch, packet.hops, packet.round)
-            if key > self._newest:
+            if packet.postings:
+                self._send_constrained(key, packet)
+            elif key > self._newest:
                 self._newest, data = key, self._wire.write(packet)
                 if len(data) <= LARGEST_SMALL_ROUND:
                     self._rounds.publish(data)
@@ -55,6 +62,23 @@ class Outlet:
                 self._repeat_large(key, packet)
             else:
                 self._rounds.publish(self._wire.write(packet))
+
+    def constrained_rounds(self) -> Publisher:
+        """Return the third topic's publisher, which a team without constraints never makes."""
+        if self._constrained_rounds is None:
+            self._constrained_rounds = self._node.create_publisher(
+                ConstrainedRound, topics.CONSTRAINED_ROUND, qos.LARGE_ROUNDS
+            )
+        return self._constrained_rounds
+
+    def _send_constrained(self, key: tuple[int, int, int], packet: Packet) -> None:
+        publisher = self.constrained_rounds()
+        if key > self._newest:
+            self._newest = key
+            publisher.publish(constrained_round_to_message(packet))
+        elif key == self._newest:
+            self._rounds.publish(self._wire.write(_heartbeat(packet)))
+        publisher.wait_for_all_acked(_NO_WAIT)  # As in `_prompt_repairs`.
 
     def _send_large(self, key: tuple[int, int, int], data: bytes) -> None:
         if self._advice:

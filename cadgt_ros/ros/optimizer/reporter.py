@@ -14,6 +14,7 @@ from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
 from cadgt_ros.ros.optimizer.configuration import Configuration
 from cadgt_ros.ros.optimizer.holdups import Holdups
+from cadgt_ros.ros.optimizer.region_output import RegionOutput
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.diagnostics import Diagnostics
 from cadgt_ros.solver.phase import Phase
@@ -40,6 +41,7 @@ class Reporter:
         self._spacing = 1.0 / solution_rate if solution_rate else 0.0
         profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
         self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
+        self._region = RegionOutput(node)
         self._diagnostics = Diagnostics(node, topics.NODE_NAME, robot.notices)
         self._holdups = Holdups(robot, configuration.settings.timeout)
         self._phase: Phase | None = None
@@ -103,6 +105,7 @@ class Reporter:
         # An older robot of our name has the same topic, and the answer there must stay its own.
         if not self._robot.peers.name_taken:
             report = self._robot.report()
+            self._region.publish(report)
             self._solutions.publish(
                 report_to_message(report, self._node.get_clock().now().to_msg())
             )
@@ -115,7 +118,12 @@ class Reporter:
 
     def _log(self, report: Report) -> None:
         """Log each new outcome once. Following a moving cost is not news."""
-        news = (report.phase, report.members, report.backoffs)
+        news = (
+            report.phase,
+            report.members,
+            report.backoffs,
+            report.standing.conflict and report.standing.conflict.robots,
+        )
         quiet = report.phase is Phase.SOLVING and not report.backoffs
         quiet |= self._may_await_costs(report)
         quiet |= bool(report.missing and self._holdups.complaint)  # They miss us, not we them.

@@ -3,18 +3,21 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.msg import Round
+from cadgt_ros.msg import ConstrainedRound, Round
 from cadgt_ros.problem.names import check_name
 from cadgt_ros.protocol.packet import Packet
 from cadgt_ros.protocol.peers import MAX_JOINED
 from cadgt_ros.protocol.robot import Robot
+from cadgt_ros.ros.messages.constraint_messages import constrained_round_from_message
 from cadgt_ros.ros.messages.conversions import packet_to_message
 from cadgt_ros.ros.optimizer.outlet import Outlet
 from cadgt_ros.ros.optimizer.wire import Wire
@@ -29,6 +32,8 @@ class _Subscriptions(NamedTuple):
 
     small: Subscription
     large: Subscription
+    kept: deque[Packet]
+    """Its last rounds of those that are sent only once."""
 
 
 class RoundTransport:
@@ -43,9 +48,12 @@ class RoundTransport:
         self._node = node
         self._robot = robot
         self._after_packet = after_packet
-        self.send = Outlet(node, self._has_released_neighbor).send
+        self._outlet = Outlet(node, self._has_released_neighbor)
+        self.send = self._outlet.send
         """Publishes packets to all the neighbours."""
         self._subscriptions: dict[str, _Subscriptions] = {}
+        self._constrained: dict[str, Subscription] = {}
+        """To each neighbour's rounds with constraints, once the team has had any."""
         self._join_publishers: dict[str, Publisher] = {}
         self._one_way: set[str] = set()
         self._asked_at: dict[str, float] = {}
@@ -77,6 +85,9 @@ class RoundTransport:
 
         def on_round(data: bytes) -> None:
             if packet := self._read(wire, data, name):
+                # A neighbour that waits for us to read its constraints sends a roll before long.
+                if packet.roll and name not in self._constrained and self._constrains(name):
+                    self._carry_constraints()
                 self._deliver(packet, name)
                 # A large round is never sent again. So if the robot refused the last ones, or
                 # has since forgotten their sender, it gets them from here.
@@ -97,11 +108,37 @@ class RoundTransport:
         self._subscriptions[name] = _Subscriptions(
             listen(topics.ROUND, on_round, qos.incoming_rounds(robot.cost.dimension)),
             listen(topics.LARGE_ROUND, on_large_round, qos.LARGE_ROUNDS),
+            kept,
         )
+
+    def _constrains(self, name: str) -> bool:
+        """Return whether we or this neighbour have constraints to pass on."""
+        topic = topics.topic_of(name, topics.CONSTRAINED_ROUND)
+        return bool(self._robot.constraints or self._node.count_publishers(topic))
+
+    def _carry_constraints(self) -> None:
+        """Open both ends for all neighbours at once, as any of them may pass constraints on."""
+        self._outlet.constrained_rounds()
+        for name in self._subscriptions.keys() - self._constrained.keys():
+            topic = topics.topic_of(name, topics.CONSTRAINED_ROUND)
+            hear = partial(self._on_constrained_round, name)
+            self._constrained[name] = self._node.create_subscription(
+                ConstrainedRound, topic, hear, qos.LARGE_ROUNDS, raw=True
+            )
+
+    def _on_constrained_round(self, name: str, data: bytes) -> None:
+        try:
+            packet = constrained_round_from_message(deserialize_message(data, ConstrainedRound))
+        except (InputError, RuntimeError, UnicodeError) as error:
+            self._robot.notices.add(name, f"its constraints are bad: {error}", time.monotonic())
+            return
+        self._subscriptions[name].kept.append(packet)
+        self._deliver(packet, name)
 
     def _unsubscribe(self, name: str) -> None:
         del self._asked_at[name]
-        for subscription in self._subscriptions.pop(name):
+        small, large, _ = self._subscriptions.pop(name)
+        for subscription in filter(None, (small, large, self._constrained.pop(name, None))):
             self._node.destroy_subscription(subscription)
 
     def _deliver(self, packet: Packet, name: str) -> None:

@@ -24,9 +24,12 @@ Scalar = TypeVar("Scalar", bool, int, float, str)
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
 
 
-def declare(node: Node, name: str, default: Scalar, description: str) -> Scalar:
-    """Declare a read-only parameter of its default's type, and return its value."""
-    return _convert(name, _declare(node, name, default, description), type(default))
+def declare(
+    node: Node, name: str, default: Scalar, description: str, *, read_only: bool = True
+) -> Scalar:
+    """Declare a parameter of its default's type, and return its value."""
+    value = _declare(node, name, default, description, read_only=read_only)
+    return _convert(name, value, type(default))
 
 
 def declare_numbers(

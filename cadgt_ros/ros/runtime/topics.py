@@ -6,6 +6,7 @@ NODE_NAME = "cadgt"
 
 ROUND = "cadgt/round"
 LARGE_ROUND = "cadgt/large_round"
+CONSTRAINED_ROUND = "cadgt/constrained_round"
 JOIN = "cadgt/join"
 COST = "cadgt/cost"
 MEASUREMENTS = "cadgt/measurements"

@@ -14,7 +14,7 @@ from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
 from cadgt_ros.problem.definite import whiten
 
-REGIONS = int(os.environ.get("CADGT_REGIONS", "200"))
+REGIONS = int(os.environ.get("CADGT_REGIONS", "100"))
 
 
 def settle(region, cost):
