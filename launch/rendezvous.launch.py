@@ -87,6 +87,7 @@ def _start(context: LaunchContext) -> Iterator[Action]:
         yield Node(
             package="rviz2",
             executable="rviz2",
+            exec_name="rviz2",
             namespace=namespace,
             arguments=["-d", str(share_directory() / "config" / "rviz" / "team.rviz")],
             parameters=[{"use_sim_time": True}],
@@ -104,7 +105,7 @@ def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterato
     world, bridge = gazebo.write_files(roles, actions.launch_directory())
     # Server and window are two processes with no shell between, so that signals reach them.
     # They ignore a closed terminal, and any gentle signal in their first second.
-    options = {"output": "screen", "prefix": parent_prefix("KILL")}
+    options = {"name": "gz", "output": "screen", "prefix": parent_prefix("KILL")}
     yield ExecuteProcess(
         cmd=["gz", "sim", "-s", "-r", str(world)], on_exit=fail_on_exit("Gazebo"), **options
     )
@@ -114,6 +115,7 @@ def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterato
         package="ros_gz_bridge",
         executable="parameter_bridge",
         name="ros_gz_bridge",
+        exec_name="parameter_bridge",  # Or the log would call it by its prefix.
         namespace=namespace,
         parameters=[{"config_file": str(bridge)}],
         output="screen",
