@@ -3,11 +3,13 @@
 A neighbour's probes stay as they came, because for most of a run nobody looks at them.
 """
 
+from array import array
+
 import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.protocol.packet import Floats, Packet
-from cadgt_ros.solver.algebra import FLOATS, MATRICES, Value
+from cadgt_ros.solver.algebra import FLOATS, MATRICES, SMALL_MATRICES, Value
 from cadgt_ros.solver.ballot import Ballot
 from cadgt_ros.solver.exchange import Share
 
@@ -15,12 +17,12 @@ from cadgt_ros.solver.exchange import Share
 class MatrixCodec:
     """Values are vectors and symmetric matrices, of which the upper triangle is sent."""
 
-    algebra = MATRICES
-
     def __init__(self, dimension: int) -> None:
-        self._upper = np.triu_indices(dimension)
+        self.algebra = SMALL_MATRICES.get(dimension, MATRICES)
+        upper = np.triu_indices(dimension)
+        self._upper = np.ravel_multi_index(upper, (dimension, dimension))
         self._positions = np.empty((dimension, dimension), dtype=np.intp)
-        self._positions[self._upper] = self._positions.T[self._upper] = range(len(self._upper[0]))
+        self._positions[upper] = self._positions.T[upper] = np.arange(len(self._upper))
 
     def value(self, values: NDArray[np.float64]) -> Value:
         """Return a vector or matrix as the algebra wants it."""
@@ -29,13 +31,14 @@ class MatrixCodec:
     def encode(self, share: Share) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """Return a share's fields for a packet."""
         x, y, step, curvature, probe, _, _ = share
-        triangle = curvature[self._upper]
-        return x.tolist(), y.tolist(), step.tolist(), triangle.tolist(), probe.tolist()
+        triangle = array("d", curvature.take(self._upper).tobytes())  # With no object a number.
+        return x.tolist(), y.tolist(), step.tolist(), triangle, probe.tolist()
 
     def decode(self, packet: Packet) -> Share:
         """Return the share in a packet."""
-        x, y, step = np.array((packet.x, packet.y, packet.step))
-        return Share(x, y, step, np.array(packet.curvature)[self._positions], packet.probe)
+        curvature = np.asarray(packet.curvature).take(self._positions)
+        x, y, step = np.array(packet.x), np.array(packet.y), np.array(packet.step)
+        return Share(x, y, step, curvature, packet.probe)
 
 
 class FloatCodec:

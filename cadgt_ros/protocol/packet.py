@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from cadgt_ros.problem.constraints.holding import Holding
+import numpy as np
+
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.solver.ballot import BALLOT_SIZE, PROPOSAL_SIZE
@@ -23,6 +25,7 @@ MARK = "needs cadgt_ros 0.2/"
 _DESCENDS = 2**63  # In `boot`. Release 0.1 counts nanoseconds since 1970, which stay below it.
 _FURTHER_SIGNALS = 4  # What release 0.1 adds to each layer for costs that are not quadratic.
 _MAX_COUNTER = 2**63  # Leaves room to count on without overflowing a message's uint64.
+_LONG = 200  # More numbers than this are quicker to check as an array.
 _MAX_VALUE = 1e150  # The product of two such values is still finite.
 
 
@@ -159,6 +162,8 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
     if sizes != wanted and packet.member.descends and (poll := packet.poll):
         signed = (poll[0], *poll[-PROPOSAL_SIZE:])
         layers = [*layers[: -len(poll)], *map(abs, poll)]
+    if triangle > _LONG:
+        curvature = (float(np.max(np.abs(curvature))),)
     if not math.hypot(*packet.x, *y, *step, *curvature, *probe, *signed) < _MAX_VALUE:
         return "it holds a value that is NaN, infinite or enormous"
     if not (min(layers) >= 0.0 and sum(layers) >= 0.0):

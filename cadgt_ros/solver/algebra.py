@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from cadgt_ros.problem import definite
+from cadgt_ros.solver.factors import small_dispersion, small_factor
 
 Value: TypeAlias = Any
 """A float, or an array whose last axes are those of a vector or a matrix."""
@@ -55,10 +56,29 @@ def _invert_matrices(mean: Value, own: Value) -> tuple[Value, Value]:
     return inverse, np.where(usable, definite.dispersion(factor, own), np.inf)
 
 
+def _invert_small(mean: Value, own: Value) -> tuple[Value, Value]:
+    factor = small_factor(mean)
+    if factor is None:
+        return _invert_matrices(mean, own)
+    transposed = factor.T
+    return transposed.dot(factor), small_dispersion(factor.dot(own).dot(transposed))
+
+
+def _gain_2(matrix: Value) -> float:
+    (a, b), (c, d) = abs(matrix).tolist()
+    return math.sqrt(max(a + b, c + d)) * math.sqrt(max(a + c, b + d))
+
+
+def _gain_3(matrix: Value) -> float:
+    (a, b, c), (d, e, f), (g, h, i) = abs(matrix).tolist()
+    rows, columns = max(a + b + c, d + e + f, g + h + i), max(a + d + g, b + e + h, c + f + i)
+    return math.sqrt(rows) * math.sqrt(columns)
+
+
 def _matrix_gain(matrix: Value) -> Value:
     """Return √(‖M‖₁‖M‖∞), which is far cheaper than ‖M‖₂ and exact for a diagonal."""
-    size = abs(matrix)
-    return np.sqrt(size.sum(-1).max(-1)) * np.sqrt(size.sum(-2).max(-1))
+    size, ones = abs(matrix), np.ones(matrix.shape[-1])
+    return np.sqrt((size @ ones).max(-1)) * np.sqrt((ones @ size).max(-1))
 
 
 def _limit_array(step: Value) -> Value:
@@ -87,6 +107,15 @@ MATRICES = Algebra(
     limit=_limit_array,
 )
 """One robot or a team with matrix costs, as arrays of shape (..., d) and (..., d, d)."""
+
+_SMALL = MATRICES._replace(
+    times=np.ndarray.dot,
+    product=np.ndarray.dot,
+    norm=lambda vector: math.hypot(*vector.tolist()),
+    invert=_invert_small,
+)
+SMALL_MATRICES = {2: _SMALL._replace(gain=_gain_2), 3: _SMALL._replace(gain=_gain_3)}
+"""One robot with 2 or 3 unknowns, where numpy's general routines cost far more than their work."""
 
 
 def shaped_like(array: Value, template: Value) -> Value:

@@ -1,5 +1,7 @@
 """Measures the `Signals` of a quadratic solve."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cadgt_ros.solver.algebra import Value
@@ -8,6 +10,17 @@ from cadgt_ros.solver.signals import Signals
 from cadgt_ros.solver.state import State
 
 _UNDERFLOW = 1e-300  # In x itself.
+
+
+class Weighing(NamedTuple):
+    """The part of a measurement that takes cubic work: Ĥ⁻¹, and the signals that hold no vector."""
+
+    inverse: Value
+    weight: Value
+    """|Ĥ⁻¹|, entry by entry."""
+    dispersion: Value
+    gain: Value
+    mismatch: Value
 
 
 class Gauge:
@@ -20,27 +33,17 @@ class Gauge:
 
     def measure(self, exchange: Exchange, mixing: Value) -> tuple[Signals, Value]:
         """Return the signals, and Ĥ⁻¹."""
-        times, product, norm, gain, invert, _ = self._algebra
-        state = self._state
-        share, tracker, roundoff = state.share, state.tracker, state.roundoff
-        own = tracker.cost.model
-        inverse, dispersion = invert(share.curvature, own)
-        weight = abs(inverse)
-        mismatch = exchange.widest("curvature", self._relative_size, inverse)
-        mismatch += 2.0 * roundoff * gain(product(weight, tracker.h_rounded))
-        # An inverse that is off by δ shrinks any signal by at most 1 − δ. Through ε, this much
-        # more mismatch widens the bound by more than that, or leaves none.
-        mismatch += 3.0 * gain(product(inverse, share.curvature) - self._identity)
-        signals = Signals(
-            mixing,
-            dispersion,
-            gap=self.widest(exchange, "x"),
-            residual=norm(times(inverse, share.y)),
-            gain=gain(product(inverse, own)),
-            mismatch=mismatch,
-            rounding=roundoff * norm(times(weight, tracker.y_rounded) + abs(share.x)) + _UNDERFLOW,
-        )
+        state, times, norm = self._state, self._algebra.times, self._algebra.norm
+        share, tracker = state.share, state.tracker
+        inverse, weight, dispersion, gain, mismatch = self._weigh(exchange)
+        gap, residual = self.widest(exchange, "x"), norm(times(inverse, share.y))
+        rounding = state.roundoff * norm(times(weight, tracker.y_rounded) + abs(share.x))
+        signals = Signals(mixing, dispersion, gap, residual, gain, mismatch, rounding + _UNDERFLOW)
         return signals, inverse
+
+    def inverse(self, curvature: Value) -> Value:
+        """Return Ĥ⁻¹, or zero where Ĥ is singular."""
+        return self._algebra.invert(curvature, self._state.tracker.cost.model)[0]
 
     def widest(self, exchange: Exchange, field: Field) -> Value:
         """Return the largest difference of a field across a link."""
@@ -49,6 +52,30 @@ class Gauge:
     def widest_step(self, exchange: Exchange, inverse: Value) -> Value:
         """Return the largest ‖Ĥ⁻¹Δy‖ across a link."""
         return exchange.widest("y", self._step_size, inverse)
+
+    def _weigh(self, exchange: Exchange) -> Weighing:
+        algebra, own = self._algebra, self._state.tracker.cost.model
+        inverse, dispersion = algebra.invert(self._state.share.curvature, own)
+        weight = abs(inverse)
+        # An inverse that is off by δ shrinks any signal by at most 1 − δ. Through ε, 3δ more
+        # mismatch widens the bound by more than that, or leaves none.
+        mismatch = self._links_mismatch(exchange, inverse, weight) + 3.0 * self._inexact(inverse)
+        return Weighing(inverse, weight, dispersion, self._relative_size(inverse, own), mismatch)
+
+    def _links_mismatch(self, exchange: Exchange, inverse: Value, weight: Value) -> Value:
+        """Return the largest ‖Ĥ⁻¹ΔĤ‖ across a link, plus the allowance for rounding in ΣĤ."""
+        state = self._state
+        allowance = 2.0 * state.roundoff * self._gain_of_sizes(weight, state.tracker.h_rounded)
+        return exchange.widest("curvature", self._relative_size, inverse) + allowance
+
+    def _inexact(self, inverse: Value) -> Value:
+        """Return δ, the distance of inverse·Ĥ from the identity."""
+        algebra = self._algebra
+        return algebra.gain(algebra.product(inverse, self._state.share.curvature) - self._identity)
+
+    def _gain_of_sizes(self, left: Value, right: Value) -> Value:
+        """Return the gain of the product of two matrices that have no negative entry."""
+        return self._algebra.gain(self._algebra.product(left, right))
 
     def _size(self, _: Value, difference: Value) -> Value:
         return self._algebra.norm(difference)

@@ -22,6 +22,7 @@ from cadgt_ros.solver.gauge import Gauge
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, SETTLED_CURVATURE, Bound, Signals
 from cadgt_ros.solver.state import Handover, State
+from cadgt_ros.solver.thrift import FEWEST_UNKNOWNS, ThriftyGauge
 from cadgt_ros.solver.watch import WINDOW_DECAY, Verdict, Watch
 
 _LONGEST_WAIT = 20  # In blocks. A solve takes two or three, and the watch gives up within twenty.
@@ -63,7 +64,7 @@ class Blocks:
 
     def __init__(self, state: State, mixer: Mixer) -> None:
         self._state, self._mixer = state, mixer
-        self._gauge = Gauge(state)
+        self._gauge = (ThriftyGauge if state.dimension >= FEWEST_UNKNOWNS else Gauge)(state)
         self.begin(state.x)
 
     def begin(self, x: Value) -> None:
@@ -216,6 +217,6 @@ class Blocks:
         """End the block, and open the next with the plan's step."""
         state = self._state
         mixed, state.beta = state.share, plan.beta
-        inverse, _ = state.algebra.invert(mixed.curvature, state.tracker.cost.model)
+        inverse = self._gauge.inverse(mixed.curvature) if plan.beta else None
         state.tracker.update(mixed)
         self._open(plan, inverse)
