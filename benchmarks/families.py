@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from cadgt_ros import (
+    BearingCost,
     Cost,
     InputError,
     LinearCost,
@@ -82,6 +83,21 @@ def cauchy_ranges(random: np.random.Generator) -> Problem:
     return Problem(Team.from_costs(costs, _graph(random)), 1e-6, fit(truth), fit(np.zeros(2)))
 
 
+def bearings(random: np.random.Generator) -> Problem:
+    """3 to 6 robots with one bearing each in 40 m. In half the teams one stands at the origin."""
+    size, truth = random.integers(3, 7), random.uniform(-20, 20, 2)
+    at = random.uniform(-20, 20, (size, 2))
+    at[0] *= random.integers(2)
+    angles = np.arctan2(*(truth - at).T[::-1]) + 0.02 * random.normal(size=size)
+
+    def residuals(x: Floats) -> Floats:
+        return np.angle(((x - at) @ [1, 1j]) * np.exp(-1j * angles)) / 0.02
+
+    good, found = (least_squares(residuals, x, xtol=1e-12).x for x in (truth, np.zeros(2)))
+    costs = [BearingCost(*own, 0.02) for own in zip(at, angles, strict=True)]
+    return Problem(Team.from_costs(costs, _graph(random)), 1e-6, good, found)
+
+
 def poisson_cost(rows: Floats, counts: Floats) -> SmoothCost:
     """Return Σ exp(a·x) − count·(a·x) over the rows a."""
     lengths = np.linalg.norm(rows, axis=1)
@@ -133,7 +149,15 @@ def _graph(random: np.random.Generator) -> str:
 
 FAMILIES: dict[str, Callable[[np.random.Generator], Problem]] = {
     family.__name__: family
-    for family in (huber_places, huber_regression, cauchy_ranges, poisson, raw_line, raw_cubic)
+    for family in (
+        huber_places,
+        huber_regression,
+        cauchy_ranges,
+        bearings,
+        poisson,
+        raw_line,
+        raw_cubic,
+    )
 }
 
 

@@ -46,9 +46,7 @@ _MEANINGS = {
     ),
     Phase.FAILED: "this robot's cost failed, so it has left the team until it gets another",
     Phase.INFEASIBLE: "the constraints exclude each other, until one of them changes or leaves",
-    Phase.UNBOUNDED: (
-        "the cost has no minimum in reach: it kept falling until x was too large for the tolerance"
-    ),
+    Phase.UNBOUNDED: ("the cost has no minimum in reach: it kept falling as x ran away"),
 }
 
 

@@ -4,15 +4,14 @@ import functools
 import os
 import re
 import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from history import FIRST, ROOT, SECOND, archive, git, unpacked
 from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 
@@ -21,32 +20,12 @@ from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.ros.adapters.fusion import FusionNode
 from cadgt_ros.ros.runtime import qos
 
-ROOT = Path(__file__).parents[2]
-FIRST, SECOND = "ef33b40", "3833a38"
-
-
-def git(*words, folder):
-    done = subprocess.run(["git", "-C", folder, *words], capture_output=True, check=False)
-    return done.stdout if done.returncode == 0 else b""
-
-
-def archive(release, root=ROOT):
-    """A release's sources, as a tar file. The workflow allows the skip for a vendored copy."""
-    top = shutil.which("git") and git("rev-parse", "--show-toplevel", folder=root).strip()
-    if top and (sources := git("archive", release, "cadgt_ros", "scripts", folder=top)):
-        return sources
-    if top and git("rev-parse", "--is-shallow-repository", folder=top).strip() == b"true":
-        pytest.skip(f"this clone is too shallow to hold {release}: run git fetch --unshallow")
-    pytest.skip(f"a vendored copy has no git history, and so no release {release}")
-
 
 @pytest.fixture(scope="module")
 def sources(tmp_path_factory):
     @functools.cache
     def unpack(release):
-        folder = tmp_path_factory.mktemp(release)
-        subprocess.run(["tar", "-x"], input=archive(release), cwd=folder, check=True)
-        return folder
+        return unpacked(release, tmp_path_factory.mktemp(release))
 
     return unpack
 

@@ -14,6 +14,9 @@ _NEGLIGIBLE = 1e-9
 # x has run away if it has grown a millionfold, by a fifth or more in each step, and its doubles
 # are now further apart than the tolerance. It must not get near the largest start either.
 _GROWING, _RUNAWAY, _COARSEST = 1.2, 1e6, 1e6
+# So it has if the cost, like exp(x), levels off while the steps stay as long. Their merit is the
+# root of the fall that is left. No cost is above 1e30, so by then less than 1e-10 is.
+_LEVELLED = 1e-20
 
 
 class Outlook(enum.Enum):
@@ -40,6 +43,8 @@ class Lookout:
         self.outlook = Outlook.MOVING
         self._tolerance = tolerance
         self._size = self._growing_since = 0.0
+        self._stride = (math.inf, 0.0)
+        """The length and merit of the step since which none has been half as short."""
 
     def look(self, x: Floats, ballot: Ballot, bound: Bound, radius: float) -> None:
         """Take in the team's ballot at x, what it proves, and the trust radius."""
@@ -51,12 +56,19 @@ class Lookout:
         arrived = readings.grade == Grade.UNPROVABLE and newton and length <= tolerance / 2.0
         if bound.error <= tolerance:
             self.outlook = Outlook.PROVEN
-        elif self._ran_away(math.hypot(*x)):
+        elif self._ran_away(math.hypot(*x)) or (
+            not quiet and self._levelled(length, proposal.merit)
+        ):
             self.outlook = Outlook.RUNAWAY
         elif arrived or (quiet and self.outlook is Outlook.QUIET):
             self.outlook = Outlook.AT_REST
         else:
             self.outlook = Outlook.QUIET if quiet else Outlook.MOVING
+
+    def _levelled(self, length: float, merit: float) -> bool:
+        if length < self._stride[0] / 2.0:
+            self._stride = length, merit
+        return merit < _LEVELLED * self._stride[1]
 
     def _ran_away(self, size: float) -> bool:
         if not 0.0 < _GROWING * self._size <= size:

@@ -194,7 +194,7 @@ class Search:
         )
 
     def _verdict(self, descent: Descent) -> Phase:
-        state, evidence = self._state, descent.ballot.evidence
+        state, (evidence, _, proposal) = self._state, descent.ballot
         if descent.outlook is Outlook.PROVEN:
             self._keep(descent)
             return Phase.CONVERGED
@@ -206,7 +206,9 @@ class Search:
         if descent.outlook is Outlook.RUNAWAY:
             self._fallback.lost()
             return Phase.UNBOUNDED
-        return Phase.SINGULAR if evidence.softness == math.inf else Phase.UNPROVEN
+        # A step that the radius still holds back has met a cusp, such as a bearing's own place.
+        flat = evidence.softness == math.inf and not (proposal.damped or proposal.mirrored)
+        return Phase.SINGULAR if flat else Phase.UNPROVEN
 
 
 def _near(descent: Descent) -> bool:
