@@ -34,7 +34,7 @@ _FAR_FOLDS, _NEAR_FOLDS = 3.2, 5.5
 _FIRST_LEAD, _SPARE_LEAD, _LONGEST_LEAD = 2.0, 1.0, 4.0
 _CUTS = 3  # Of one step, before the team asks for another direction.
 _WORN = CURVATURE_TOLERANCE / 10.0  # With more rounding in Ĥ, the estimates start afresh.
-_SAME_COST = 1e-3  # Half a squared standard deviation is 0.5, so such a rise tells nothing.
+_SAME_COST = 0.01  # Points a tenth of a standard deviation from one minimum may differ by this.
 
 
 class Descent:
@@ -102,13 +102,13 @@ class Descent:
             ballot = yield from self._consult(None)
         self._accept(ballot)
 
-    def is_lower_at(self, x: Floats) -> Rounds[bool]:
-        """Return whether the mean cost is lower at another point. That ends the descent."""
+    def is_as_low_at(self, x: Floats) -> Rounds[bool]:
+        """Return whether the mean cost is as low at another point. That ends the descent."""
         self._walker.go(self._walker.base(), x, theta=1.0, afresh=False)
         while True:
             readings = (yield from self._polls.poll(self._voter(None), after=0.0)).readings
-            if not self._undecided(readings, 0.0, _SAME_COST):
-                return readings.highest_rise < 0.0
+            if not self._undecided(readings, _SAME_COST, _SAME_COST):
+                return readings.highest_rise <= _SAME_COST
 
     @property
     def _block_folds(self) -> float:

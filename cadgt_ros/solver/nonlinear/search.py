@@ -178,7 +178,7 @@ class Search:
         second = yield from self._follow(second, ["huber", "own"])
         there = yield from self._approach(second)
         ran = [each.outlook is Outlook.RUNAWAY for each in (first, second)]
-        back = ran[1] or (not ran[0] and (yield from second.is_lower_at(first.x)))
+        back = ran[1] or (not ran[0] and (yield from second.is_as_low_at(first.x)))
         x, best = (first.x, first) if back else (there, second)
         return (yield from self._start(x, "own", Trust(level=best.trust.level)))
 
