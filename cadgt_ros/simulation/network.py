@@ -83,7 +83,7 @@ class Network:
         end = self.now + seconds
         while self._events and self._events[0][0] <= end:
             self.now, _, target, packet = heapq.heappop(self._events)
-            if isinstance(target, Robot):
+            if not isinstance(target, str):
                 name = target.member.name
                 if self.robots.get(name) is target and self._wake_at[name] == self.now:
                     self._wake_at[name] = math.inf

@@ -58,11 +58,11 @@ def mixed(old, team, names):
         network._wake(robot, 0.0)
 
     def as_decoded(_, packets):
-        for index, (*fields, roll) in enumerate(packets):
-            if roll:
+        for index, packet in enumerate(packets):
+            if roll := packet.roll:
                 members = (tuple(Member(*each) for each in part) for part in roll[1:4])
-                roll = Roll(roll.sequence, *members, roll.absent)  # noqa: PLW2901
-            packets[index] = Packet(*fields[:15], roll=roll)
+                roll = Roll(roll.sequence, *members, roll.absent)
+            packets[index] = Packet(*packet[:15], roll=roll)
 
     network.observe = as_decoded
     return network
