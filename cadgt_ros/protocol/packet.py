@@ -8,9 +8,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from cadgt_ros.problem.constraints.holding import Holding
 import numpy as np
 
+from cadgt_ros.problem.constraints.holding import Holding
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.solver.ballot import BALLOT_SIZE, PROPOSAL_SIZE

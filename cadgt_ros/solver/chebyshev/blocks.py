@@ -16,7 +16,6 @@ from typing import NamedTuple
 from cadgt_ros.solver.algebra import Value
 from cadgt_ros.solver.chebyshev.mixer import Mixer
 from cadgt_ros.solver.chebyshev.planning import Plan, Progress, next_block
-from cadgt_ros.solver.chebyshev.polynomial import ALL_FOLDS
 from cadgt_ros.solver.exchange import Exchange, Share
 from cadgt_ros.solver.gauge import Gauge
 from cadgt_ros.solver.phase import Phase
@@ -26,6 +25,7 @@ from cadgt_ros.solver.thrift import FEWEST_UNKNOWNS, ThriftyGauge
 from cadgt_ros.solver.watch import WINDOW_DECAY, Verdict, Watch
 
 _LONGEST_WAIT = 20  # In blocks. A solve takes two or three, and the watch gives up within twenty.
+_WELL_MIXED = 24.0  # In folds. What maxima then still show of a mismatch is rounding.
 
 
 class _Purpose(enum.Enum):
@@ -189,13 +189,15 @@ class Blocks:
         # Mixing is not monotone, so one round's maxima may look good by chance.
         exact = mixer.survey.frozen and state.sigma == 0.0
         confirmed, block.ready = block.ready or exact, plan is not None
-        return self._review(plan, maxima, bound) if plan and confirmed else Phase.SOLVING
+        return self._review(plan, progress, maxima, bound) if plan and confirmed else Phase.SOLVING
 
-    def _review(self, plan: Plan, maxima: Signals, bound: Bound) -> Phase | Handover:
+    def _review(
+        self, plan: Plan, progress: Progress, maxima: Signals, bound: Bound
+    ) -> Phase | Handover:
         """Judge the progress at the end of a block, and begin the next."""
         state = self._state
         verdict = self._watch.judge(maxima, bound, decay=WINDOW_DECAY, settled=False)
-        if state.all_can_descend and self._beaten(verdict, maxima, bound):
+        if state.all_can_descend and self._beaten(verdict, progress, bound):
             return Handover(state.share.x, agreed=False)
         if verdict is Verdict.CONTINUE:
             self._end(plan)
@@ -206,12 +208,12 @@ class Blocks:
             state.keep(state.x, bound.error)
         return verdict.phase
 
-    def _beaten(self, verdict: Verdict, maxima: Signals, bound: Bound) -> bool:
+    def _beaten(self, verdict: Verdict, progress: Progress, bound: Bound) -> bool:
         """Return whether more blocks would not prove an answer, although Ĥ is definite."""
-        if verdict is not Verdict.CONTINUE or maxima.dispersion == math.inf:
+        if verdict is not Verdict.CONTINUE or progress.top.dispersion == math.inf:
             return verdict is Verdict.STALLED
-        mixed = self._mixer.survey.steady and self._mixer.folds() >= ALL_FOLDS
-        return self._watch.idle or (mixed and bound.curvature_error > CURVATURE_TOLERANCE)
+        mixed = self._mixer.survey.steady and progress.folds - progress.unseen >= _WELL_MIXED
+        return mixed and (self._watch.idle or bound.curvature_error > CURVATURE_TOLERANCE)
 
     def _end(self, plan: Plan) -> None:
         """End the block, and open the next with the plan's step."""
