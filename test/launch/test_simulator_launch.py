@@ -19,10 +19,10 @@ LINK = "parameter_bridge" if SIMULATOR == "gazebo" else "kinematic_simulator"
 
 
 @contextmanager
-def launched(log, *arguments):
+def launched(log, *arguments, file="gazebo.launch.py"):
     # A shell's background job ignores SIGINT, and `ros2 launch` would inherit that.
     ros2 = ["env", "--default-signal=INT,HUP", "ros2"]
-    command = [*ros2, "launch", "cadgt_ros", "gazebo.launch.py", f"simulator:={SIMULATOR}"]
+    command = [*ros2, "launch", "cadgt_ros", file, f"simulator:={SIMULATOR}"]
     with log.open("w") as output:
         process = subprocess.Popen(
             [*command, "headless:=true", *arguments],
@@ -97,6 +97,18 @@ def test_nothing_survives_a_launch_that_is_ended_abruptly(tmp_path, send, number
         assert {LINK, "optimizer", "rendezvous", "watchdog"} <= set(survivors(log))
         send(launch.pid, number)
         launch.wait(60)
+        assert monitor.wait(lambda: not survivors(log), 30), survivors(log)
+
+
+@pytest.mark.parametrize("file", ["team.launch.py", "robot.launch.py"])
+def test_the_nodes_of_the_other_launch_files_end_with_a_killed_launch(tmp_path, file):
+    arguments = ("team:=planar", "name:=lidar")
+    with (
+        TeamMonitor(["lidar"]) as monitor,
+        launched(log := tmp_path / "log", *arguments, file=file) as launch,
+    ):
+        assert monitor.wait(lambda: monitor.solutions and survivors(log), 120)
+        launch.kill()
         assert monitor.wait(lambda: not survivors(log), 30), survivors(log)
 
 
