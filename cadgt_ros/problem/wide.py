@@ -24,6 +24,15 @@ def narrow(array: Any) -> Floats:
     return np.asarray(array, dtype=np.float64)
 
 
+def symmetric_part(matrices: Floats) -> tuple[Wide, Floats]:
+    """Return (M + Mᵀ)/2 for each matrix, and a bound on its error, which is mostly zero."""
+    mirrored = matrices.swapaxes(-1, -2)
+    total = matrices.astype(WIDE) + mirrored
+    # Taking the larger summand from a sum rounds nothing, so this finds every sum that rounded.
+    rounded = (total - matrices != mirrored) | (total - mirrored != matrices)
+    return total / 2, WIDE_EPSILON * rounded * abs(narrow(total))
+
+
 def product(left: Wide, right: Wide) -> tuple[Wide, Floats]:
     """Return `left @ right` in extended precision, and a bound on each entry's error.
 

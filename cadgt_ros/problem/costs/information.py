@@ -9,7 +9,14 @@ from cadgt_ros.problem.arrays import Floats, checked_curvatures, unlabelled
 from cadgt_ros.problem.costs.objective import Flags
 from cadgt_ros.problem.definite import whiten
 from cadgt_ros.problem.limits import MIN_SIGMA
-from cadgt_ros.problem.wide import EPSILON, WIDE, WIDE_EPSILON, Wide, narrow, product
+from cadgt_ros.problem.wide import (
+    EPSILON,
+    WIDE,
+    Wide,
+    narrow,
+    product,
+    symmetric_part,
+)
 
 _REFINEMENTS = 2  # Each squares a relative error that starts under 1e-3.
 
@@ -27,7 +34,7 @@ class Information(NamedTuple):
     def as_given(cls, given: Floats) -> "Information":
         """Return inverse covariances that the user gave. Rounding may have left them indefinite."""
         checked_curvatures(given, given.shape[1], unlabelled, "information")
-        matrices, error = _symmetric(given)
+        matrices, error = symmetric_part(given)
         unit = narrow(matrices / _scales(given))
         lowest = np.linalg.eigvalsh(unit)[:, 0]
         return cls(matrices, error, np.maximum(8.0 * unit.shape[1] ** 2 * EPSILON - 4 * lowest, 0))
@@ -42,7 +49,7 @@ class Information(NamedTuple):
         if not invertible(checked_curvatures(given, size, unlabelled, "covariance")).all():
             raise InputError("covariance must be positive definite, but is singular")
         scales = _scales(given)
-        unit, unit_error = _symmetric(given / scales)
+        unit, unit_error = symmetric_part(given / scales)
         inverse: Wide = np.linalg.inv(narrow(unit)).astype(WIDE)
         for _ in range(_REFINEMENTS):
             inverse = inverse + narrow(inverse) @ narrow(np.eye(size) - product(unit, inverse)[0])
@@ -66,12 +73,6 @@ def invertible(covariances: Floats) -> Flags:
     symmetric = 0.5 * (covariances + covariances.swapaxes(1, 2))
     variances = covariances.diagonal(axis1=1, axis2=2)
     return np.asarray(whiten(symmetric)[1] & (variances.min(axis=1) >= MIN_SIGMA**2))
-
-
-def _symmetric(matrices: Floats) -> tuple[Wide, Floats]:
-    mirrored = matrices.swapaxes(1, 2)
-    error = WIDE_EPSILON * (matrices != mirrored) * abs(matrices + mirrored)
-    return (matrices.astype(WIDE) + mirrored) / 2, error
 
 
 def _scales(matrices: Floats) -> Floats:

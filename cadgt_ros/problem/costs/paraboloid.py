@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.wide import EPSILON, WIDE, WIDE_EPSILON, Wide, narrow, product
+from cadgt_ros.problem.wide import (
+    EPSILON,
+    WIDE,
+    WIDE_EPSILON,
+    Wide,
+    narrow,
+    product,
+    symmetric_part,
+)
 
 # The bounds grow with the distance from the centre. So the centre does not follow a direction
 # whose curvature is under this share of the largest, along which the minimum may be far away.
@@ -32,8 +40,7 @@ class Paraboloid(NamedTuple):
     @classmethod
     def of_matrix(cls, h: Floats, b: Floats, c: float) -> "Paraboloid":
         """Return ½ (x − b)ᵀ h (x − b) + c, for an h that need not be symmetric."""
-        error = WIDE_EPSILON * (h != h.T) * abs(h + h.T)
-        curvature, zeros = (h.astype(WIDE) + h.T) / 2, np.zeros_like(b)
+        (curvature, error), zeros = symmetric_part(h), np.zeros_like(b)
         return cls(b, np.array(c, WIDE), zeros.astype(WIDE), curvature, narrow(0), zeros, error)
 
     @classmethod
