@@ -76,6 +76,9 @@ def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
             balls.append((picked, digits(constraint.center), Decimal(radius)))
             continue
         given = digits(constraint.rows) @ picked if isinstance(constraint, Linear) else picked
+        for row, lower, upper in zip(given, constraint.lower, constraint.upper, strict=False):
+            if lower == upper:  # A penalty moves no minimum, and h may be singular without it.
+                h, q = h + np.outer(row, row) / (row @ row), q + row * Decimal(lower) / (row @ row)
         for sign, side in ((1, constraint.upper), (-1, constraint.lower)):
             for row, bound in zip(given, np.resize(side, len(given)), strict=True):
                 if np.isfinite(bound):

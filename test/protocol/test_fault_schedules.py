@@ -6,8 +6,9 @@ import os
 import networkx as nx
 import numpy as np
 import pytest
+from precise import Judge
 
-from cadgt_ros import Cost, PositionCost, RangeCost
+from cadgt_ros import Ball, Box, Cost, Linear, PositionCost, RangeCost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation.network import Faults, Network
@@ -47,7 +48,7 @@ class Auditor:
             key = (packet.epoch, packet.hops, robot.member)
             if packet.epoch:
                 newest = packet.round >= robot.epoch.cost_round
-                cost = robot.epoch.cost if newest else self.costs.get((*key, packet.round - 1))
+                cost = self.own(robot) if newest else self.costs.get((*key, packet.round - 1))
                 self.costs.setdefault((*key, packet.round), cost)
             if packet.epoch and packet.round == 0:
                 self.links.setdefault(key, packet.roll.links)
@@ -55,9 +56,12 @@ class Auditor:
             self.last[robot.member] = robot.progress
             self.check(robot)
 
+    def own(self, robot):
+        return robot.epoch.cost
+
     def check(self, robot):
         report = robot.report()
-        if report.error_bound == math.inf:
+        if report.error_bound == math.inf and report.phase is not Phase.INFEASIBLE:
             assert report.phase not in (Phase.CONVERGED, Phase.PARTIAL)
             return
         epoch = robot.epoch.identity
@@ -69,9 +73,37 @@ class Auditor:
         if self.claims.get(robot.member) == (epoch, spoken_of):
             return
         self.claims[robot.member] = (epoch, spoken_of)
-        best = optimum([self.costs[(*epoch, member, spoken_of)] for member in members], report.x)
-        assert math.dist(report.x, best) <= report.error_bound + 1e-12
+        self.confirm(report, {m.name: self.costs[(*epoch, m, spoken_of)] for m in members})
         self.checked += 1
+
+    def confirm(self, report, costs):
+        best = optimum(list(costs.values()), report.x)
+        assert math.dist(report.x, best) <= report.error_bound + 1e-12
+
+
+class ConstraintAuditor(Auditor):
+    """Holds bounds and conflicts against the constraints that each member had in force."""
+
+    def __init__(self):
+        super().__init__()
+        self.judge, self.confirmed = Judge(), set()
+
+    def own(self, robot):
+        return robot.epoch.cost, robot.epoch.constraints
+
+    def confirm(self, report, problems):
+        costs = [cost for _, (cost, _) in sorted(problems.items())]
+        held = {(name, one) for name, (_, own) in problems.items() for one in own}
+        told = {(name, h.constraint) for h in report.standing.constraints for name in h.robots}
+        assert told == held
+        claim = (report.x.tobytes(), report.error_bound, frozenset(held), *map(id, costs))
+        if claim in self.confirmed:
+            return
+        self.confirmed.add(claim)
+        if report.phase is Phase.INFEASIBLE:
+            self.judge.conflict(report.standing.conflict, len(report.x))
+        else:
+            self.judge.bound(costs, [one for _, one in held], report.x, report.error_bound)
 
 
 def random_cost(random, dimension):
@@ -94,7 +126,35 @@ def random_measurements(random, dimension):
     return Cost(random.uniform(1, 10), 1 + noise[0])
 
 
-def random_team(random, mixing, draw_cost, *, thin):
+def definite_cost(random, dimension):
+    return Cost(random.uniform(1, 10, dimension), random.uniform(-5, 5, dimension))
+
+
+def random_constraints(random, dimension):
+    """None, one or two. Most leave room near the origin, and some exclude others."""
+    drawn = []
+    for kind in random.choice(
+        ["ball", "box", "row", "equal"], random.integers(3), p=[0.4, 0.3, 0.25, 0.05]
+    ):
+        place, size = random.uniform(-2, 2, dimension), random.uniform(0.5, 6)
+        if kind in ("ball", "box"):
+            drawn.append(Ball(place, size) if kind == "ball" else Box(place - size, place + size))
+        else:
+            drawn.append(Linear(place, 0.0 if kind == "equal" else None, 0.0))
+    return tuple(drawn)
+
+
+def constrain(network, random):
+    """Change the constraints of a few robots in quick succession, or take all away."""
+    names = sorted(network.robots)
+    lifted = random.random() < 0.15
+    for name in names if lifted else random.choice(names, random.integers(4) * bool(names)):
+        drawn = random_constraints(random, network.robots[name].cost.dimension)
+        network.set_constraints(name, () if lifted else drawn)
+        network.run(random.choice([0.0, 0.01, 0.1, 1.0]))
+
+
+def random_team(random, mixing, draw_cost, *, thin, constrained):
     """A small random team, or a line or ring of up to 20 with at most one shortcut."""
     size, dimension = random.integers(2, 7), random.choice([1, 1, 1, 2])
     edges = [(i, random.integers(i)) for i in range(1, size)]
@@ -105,10 +165,14 @@ def random_team(random, mixing, draw_cost, *, thin):
         edges = [*((i, i - 1) for i in range(1, size)), *extra]
     if draw_cost is random_measurements:
         dimension = 2
+    elif constrained:
+        dimension = random.integers(1, 4)
     costs = [Cost(3, np.ones(dimension))] + [draw_cost(random, dimension) for _ in range(size - 1)]
     seed = int(random.integers(1000))
     settings = Settings(tolerance=TOLERANCE, timeout=TIMEOUT, seed=seed, mixing=mixing)
-    return Team.from_costs(costs, edges, settings=settings)
+    holders = random.integers(size, size=random.integers(4)) if constrained else ()
+    own = {index: random_constraints(random, dimension) for index in holders}
+    return Team.from_costs(costs, edges, settings=settings, constraints=own)
 
 
 def disturb(network, team, random, draw_cost):
@@ -156,17 +220,19 @@ def components(network, team):
     return nx.connected_components(graph)
 
 
-def run_schedule(seed, mixing, draw_cost, *, thin=False):
+def run_schedule(seed, mixing, draw_cost, *, thin=False, constrained=False):
     """Disturb a team, audit it throughout, and let it come to rest."""
     random = np.random.default_rng(seed)
-    team = random_team(random, mixing, draw_cost, thin=thin)
+    team = random_team(random, mixing, draw_cost, thin=thin, constrained=constrained)
     network = Network(team, seed)
-    network.observe = auditor = Auditor()
+    network.observe = auditor = ConstraintAuditor() if constrained else Auditor()
     network.faults = Faults(latency=random.choice([0.005, 0.05]), jitter=0.005)
     network.start(name for name in team.names if random.random() < 0.8)
     for _ in range(random.integers(2, 8)):
         network.run(random.exponential(0.5 * TIMEOUT))
         disturb(network, team, random, draw_cost)
+        if constrained and network.robots:
+            constrain(network, random)
 
     network.faults = Faults(latency=0.002)
     # The last stray packet may bring a dead robot back to mind, for one more timeout.
@@ -208,6 +274,25 @@ def test_teams_with_measurements_come_to_rest_and_no_bound_is_false(seed):
         assert phase in (Phase.CONVERGED, Phase.PARTIAL)
         best = optimum([network.robots[name].cost for name in names], reports[0].x)
         assert max(math.dist(report.x, best) for report in reports) <= TOLERANCE
+
+
+@pytest.mark.parametrize("seed", range(SCHEDULES // 2))
+def test_teams_follow_constraints_that_change_and_no_claim_is_false(seed):
+    mixing = "plain" if seed % 5 == 4 else "chebyshev"
+    team, network, auditor = run_schedule(
+        seed, mixing, definite_cost, thin=seed % 20 == 3, constrained=True
+    )
+    for names in components(network, team):
+        robots = {name: network.robots[name] for name in names}
+        problems = {name: (robot.cost, robot.constraints) for name, robot in robots.items()}
+        (phase,) = {robot.phase for robot in robots.values()}
+        whole = Phase.CONVERGED if names == set(team.names) else Phase.PARTIAL
+        assert phase in (whole, Phase.INFEASIBLE)
+        for robot in robots.values():
+            report = robot.report()
+            assert report.members == tuple(sorted(names))
+            assert report.error_bound <= TOLERANCE or phase is Phase.INFEASIBLE
+            auditor.confirm(report, problems)
 
 
 @pytest.mark.parametrize("seed", [463, 711, 781])
