@@ -20,13 +20,12 @@ class Bulletin:
     def __init__(self, own: str, dimension: int) -> None:
         self.news: tuple[Posting, ...] = ()
         """The postings to send in the coming round."""
-        self.posted = -1
-        """The round of our own latest posting."""
+        self.holdings: dict[str, Holding] = {}
+        """Each robot's constraints in the latest region."""
         self._own = own
         self._dimension = dimension
         self._postings: dict[str, list[Posting]] = {}
         """Each robot's, oldest first, from the one that counted when a region was last built."""
-        self._holdings: dict[str, Holding] = {}
         self._region: Region | None = None
 
     def post(self, constraints: Holding, round_number: int) -> None:
@@ -35,7 +34,7 @@ class Bulletin:
         if constraints != (earlier[-1].constraints if earlier else ()):
             posting = Posting(self._own, round_number, constraints)
             self._postings.setdefault(self._own, []).append(posting)
-            self.news, self.posted = (*self.news, posting), round_number
+            self.news += (posting,)
 
     def advance(self, packets: Iterable[Packet]) -> None:
         """Take in the neighbours' postings of one round."""
@@ -55,6 +54,6 @@ class Bulletin:
             if counting := sum(posting.round <= round_number for posting in postings):
                 del postings[: counting - 1]
                 holdings[robot] = postings[0].constraints
-        if self._region is None or holdings != self._holdings:
-            self._holdings, self._region = holdings, Region(self._dimension, holdings)
+        if self._region is None or holdings != self.holdings:
+            self.holdings, self._region = holdings, Region(self._dimension, holdings)
         return self._region

@@ -248,10 +248,11 @@ class Epoch:
 
         Plain mixing takes new costs until then. Ours that are too new get a solve of their own.
         """
-        known_to_all = self.iteration.rounds - 1 - self.identity.hops
-        if self._bulletin.posted > known_to_all:
+        region = self._bulletin.region(self.iteration.rounds - 1 - self.identity.hops)
+        if (counting := self._bulletin.holdings.get(self._own.name, ())) != self.constraints:
+            self.constraints = counting
             self.set_constraints(self._next_constraints)
-        return self._bulletin.region(known_to_all) or None
+        return region or None
 
     def _packet_of(self, peer: Peer) -> Packet | None:
         packet = peer.inbox.get(self.iteration.rounds)

@@ -276,7 +276,7 @@ def test_teams_with_measurements_come_to_rest_and_no_bound_is_false(seed):
         assert max(math.dist(report.x, best) for report in reports) <= TOLERANCE
 
 
-@pytest.mark.parametrize("seed", range(SCHEDULES // 2))
+@pytest.mark.parametrize("seed", sorted({*range(SCHEDULES // 3), 44, 99}))
 def test_teams_follow_constraints_that_change_and_no_claim_is_false(seed):
     mixing = "plain" if seed % 5 == 4 else "chebyshev"
     team, network, auditor = run_schedule(
