@@ -54,6 +54,8 @@ class Readings(NamedTuple):
     """One over the longest first step that it trusts."""
     grade: float = 0.0
     """The `Grade` of its cost."""
+    stage_grade: float = 0.0
+    """That of what it minimises, which may be a stand-in."""
     relaxed: float = 0.0
     """1 if it minimises a stand-in for its cost."""
     anchored: float = 0.0

@@ -12,13 +12,15 @@ from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, Bound
 # A robot's y may be off by as much as its step, and its Ĥ by this much. The poll's own rounds mix
 # on, and what is missed counts towards the next step.
 _BEND = 2.0
+_SLACK = 20.0  # Softness times scatter has been found this far above the error that a step leaves.
 _SOON = 2.0  # In folds. While Ĥ may be singular, its readings exaggerate. Polls are free.
 
 
 def shortfall(ballot: Ballot, bound: Bound, hops: int, tolerance: float, *, last: bool) -> float:
     """Return the further folds that are needed, which are negative if there are spare ones.
 
-    The `last` ballot of a descent must not fail to give a proof for want of mixing.
+    The `last` ballot of a descent, and any with no step to take, must not fail to give a proof for
+    want of mixing.
     """
     evidence, readings, (merit, *_) = ballot
     if bound.error <= tolerance:
@@ -26,12 +28,12 @@ def shortfall(ballot: Ballot, bound: Bound, hops: int, tolerance: float, *, last
             bound.curvature_error / CURVATURE_TOLERANCE, _ratio(readings.bend, readings.wear)
         )
         return _folds(lack, _SOON)
-    if last:
+    if last or merit <= 2.0 * readings.noise:
         mixed = _ratio(readings.scatter, readings.noise), _ratio(readings.bend, readings.wear)
         return _folds(max(mixed), _SOON)
     if readings.grade == Grade.QUADRATIC and evidence.softness < math.inf:
         # The model is exact, so one step can do it all.
-        wanted = max(tolerance / evidence.softness / hops, readings.noise + readings.wear * merit)
+        wanted = max(_SLACK * tolerance / evidence.softness, readings.noise + readings.wear * merit)
         return _folds(_ratio(readings.scatter + readings.bend * merit, wanted), math.inf)
     lack = max(
         _ratio(readings.scatter, max(merit, readings.noise)),

@@ -93,7 +93,8 @@ class Descent:
             ballot = yield from self._consult(trial)
             rise = ballot.readings.highest_rise
             if self._passes(trial, ballot.readings):
-                self.trust = self.trust.passed(trial, rise, convex=readings.grade <= Grade.CONVEX)
+                convex = readings.stage_grade <= Grade.CONVEX
+                self.trust = self.trust.passed(trial, rise, convex=convex)
                 break
             trial = trial.shortened(rise)
             self.trust = self.trust.failed(trial)
@@ -117,9 +118,11 @@ class Descent:
 
     def _consult(self, trial: Trial | None) -> Rounds[Ballot]:
         """Poll until a trial has failed, or the ballots give a proof or a good enough step."""
-        state, polls, after = self._state, self._polls, self._lead
+        state, polls, after, until = self._state, self._polls, self._lead, self._block_folds
+        if trial and self.ballot.readings.grade == Grade.QUADRATIC:
+            after = until = 0.0  # The step has left the estimates as well mixed as they were.
         while True:
-            ballot = yield from polls.poll(self._voter(trial), after=after, until=self._block_folds)
+            ballot = yield from polls.poll(self._voter(trial), after=after, until=until)
             self.bound = self.prover.bound(ballot.evidence, ballot.readings.grade)
             if trial and not self._passes(trial, ballot.readings):
                 if self._undecided(ballot.readings, self.trust.allowance(trial), trial.promise / 2):

@@ -48,6 +48,7 @@ class Expanded:
         self.own = costs
         self.costs = [_stand_in(cost, stage) for cost in costs]
         self.grade = max(map(Grade.of, costs))
+        self.stage_grade = max(map(Grade.of, self.costs))
         self.relaxed = any(a is not b for a, b in zip(costs, self.costs, strict=True))
         self.theta = 1.0
         self.model: Value = None

@@ -100,11 +100,12 @@ class Search:
             return Phase.INFEASIBLE
         if not start.agreed:
             x = yield from self._agree_on_start()
+        guessed = x.any()
         x = yield from self._enter_region(x)
 
         if self._origin is None:
             descent = yield from self._start(x, "huber")
-            if not (x.any() or self._convex) and descent.ballot.readings.anchored:
+            if not (guessed or self._convex) and descent.ballot.readings.anchored:
                 x = yield from self._approach((yield from self._start(x, "rough")))
                 descent = yield from self._start(x, "huber")
             self._origin, self._doubts = x, 0

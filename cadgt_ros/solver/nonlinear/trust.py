@@ -99,7 +99,8 @@ class Trust(NamedTuple):
     def passed(self, trial: Trial, rise: float, *, convex: bool) -> "Trust":
         """Return the trust after a trial that passed."""
         radius, poor = self.radius, rise > -_POOR * trial.promise
-        if rise <= -_GOOD * trial.promise:
+        # A step that only makes up for a setback earns nothing, or the two could alternate.
+        if rise <= -_GOOD * trial.promise and not self.setback:
             radius = max(radius, _GROWTH * trial.length)
         elif poor:
             radius = min(radius, _CAUTION * trial.length)

@@ -65,6 +65,7 @@ def vote(
         inverse_reach=1.0 / reach.min(),
         inverse_stride=1.0 / stride.min(),
         grade=cost.grade,
+        stage_grade=cost.stage_grade,
         relaxed=cost.relaxed,
         anchored=any(map(_anchored, cost.own)),
         outlier=max(_outlier(each, x) for each in cost.own),
