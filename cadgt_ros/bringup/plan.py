@@ -20,24 +20,28 @@ ADAPTERS = ("fusion", "rendezvous")
 
 def node_parameters(team: Team, namespace: str = "") -> dict[str, Parameters]:
     """Return each robot's parameters, by its full name. They hold its own cost alone."""
-    settings = dataclasses.asdict(team.settings) | {"diameter_bound": int(team.hops)}
-    nodes = {}
-    for index, name in enumerate(team.names):
-        cost, terms, functions = Pieces.of(team.cost(index))
-        if functions:
-            raise InputError(f"{name}: a SmoothCost cannot be a parameter; use cadgt_ros.node")
-        values = cost.parameters()
-        if team.unknowns:
-            values["unknowns"] = unknowns_to_text(team.unknowns)
-        if terms:
-            values["terms"] = terms_to_text(terms)
-        if constraints := team.constraints(index):
-            values["constraints"] = constraints_to_text(constraints)
-        values["x0"] = team.starts[index].tolist()
-        if neighbors := team.neighbors(index):
-            values["neighbors"] = [f"/{qualify(other, namespace)}" for other in neighbors]
-        nodes[qualify(name, namespace)] = values | settings
-    return nodes
+    return {
+        qualify(name, namespace): _parameters(team, index, namespace)
+        for index, name in enumerate(team.names)
+    }
+
+
+def _parameters(team: Team, index: int, namespace: str) -> Parameters:
+    name = team.names[index]
+    cost, terms, functions = Pieces.of(team.cost(index))
+    if functions:
+        raise InputError(f"{name}: a SmoothCost cannot be a parameter; use cadgt_ros.node")
+    values = cost.parameters()
+    if team.unknowns:
+        values["unknowns"] = unknowns_to_text(team.unknowns)
+    if terms:
+        values["terms"] = terms_to_text(terms)
+    if constraints := team.constraints(index):
+        values["constraints"] = constraints_to_text(constraints)
+    values["x0"] = team.starts[index].tolist()
+    if neighbors := team.neighbors(index):
+        values["neighbors"] = [f"/{qualify(other, namespace)}" for other in neighbors]
+    return values | dataclasses.asdict(team.settings) | {"diameter_bound": int(team.hops)}
 
 
 def one_robot(team: Team, name: str, namespace: str = "") -> dict[str, Parameters]:
@@ -45,8 +49,7 @@ def one_robot(team: Team, name: str, namespace: str = "") -> dict[str, Parameter
     if name not in team.names:
         known = ", ".join(team.names[:10]) + ", ..." * bool(team.names[10:])
         raise InputError(f"{name}: the team has no such robot; it has {known}")
-    full_name = qualify(name, namespace)
-    return {full_name: node_parameters(team, namespace)[full_name]}
+    return {qualify(name, namespace): _parameters(team, team.names.index(name), namespace)}
 
 
 def optimizers(nodes: Mapping[str, Parameters]) -> list[NodeSpec]:
