@@ -18,6 +18,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.fit import SIGMAS
 from cadgt_ros.protocol.report import Report
@@ -68,6 +70,8 @@ class Fuser:
         self.sighting: Sighting | None = None
         self.release = Release.CURRENT
         """What the team's optimisers can solve together."""
+        self.region: Region | None = None
+        """The constraints that the optimiser keeps x within."""
         self.status = ("waiting for the optimiser", False)
         """What it is doing, and whether that is healthy."""
         self._settings, self._offset = settings, stamp_offset
@@ -134,7 +138,7 @@ class Fuser:
         lost = not (self._sent and included is self._sent[-1]) and report.phase.at_rest
         self._due |= (lost or not included) and now - self._renewed_at >= _RESEND_AFTER
 
-        covariance = fused_covariance(report.mean_curvature)
+        covariance = self._covariance(report)
         sigmas = self._settings.max_sigmas
         if covariance is None or not is_precise(report.error_bound, covariance, sigmas):
             self._explain(report, now)
@@ -146,6 +150,14 @@ class Fuser:
         elif not report.phase.at_rest:
             self._explain(report, now)
         return None
+
+    def _covariance(self, report: Report) -> Floats | None:
+        """Return that of the sightings. What only an equality fixes is as sure as the best axis."""
+        covariance, region = fused_covariance(report.mean_curvature), self.region
+        seen = report.mean_curvature.any()
+        if covariance is None and seen and region and region.dimension == len(report.x):
+            return fused_covariance(region.mended(report.mean_curvature))
+        return covariance
 
     def _new_gate(self) -> Gate:
         settings = self._settings
@@ -194,7 +206,9 @@ class Fuser:
         held_up = not report.phase.at_rest and now - self._progress_at > STANDSTILL
         if report.phase is Phase.STARTING or held_up:
             reason = f"waiting for {', '.join(report.waiting_for) or 'the team'}"
-        elif report.phase is Phase.SINGULAR or fused_covariance(report.mean_curvature) is None:
+        elif report.phase is Phase.INFEASIBLE:
+            reason = str((self.region and self.region.conflict) or "the constraints conflict")
+        elif report.phase is Phase.SINGULAR or self._covariance(report) is None:
             reason = "no robot sees it, or too few to fix it"
             reason = "the sightings leave a direction open" if self.sighting else reason
         else:

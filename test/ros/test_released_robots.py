@@ -129,6 +129,22 @@ def test_fusion_sends_what_the_optimisers_can_solve_together(bench, released, mi
     bench.until(lambda: not mixed or any(said in s.message for a in arrays for s in a.status))
 
 
+@pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
+def test_an_old_robot_leaves_a_team_that_gains_a_constraint_elsewhere(bench, released, mixing):
+    settings = {"mixing": mixing, "timeout": 2}
+    old_log = released(SECOND, "old", h=1, b=9, neighbors="[near]", **settings)
+    bench.robot("near", h=1, b=3, neighbors=["old", "far"], **settings)
+    far = bench.robot("far", h=1, b=0, neighbors=["near"], **settings)
+    bench.until(converged(bench, ["old", "near", "far"], 4))
+    old, near = (bench.collect(Solution, f"/{n}/cadgt/solution", 10) for n in ("old", "near"))
+    far.set_parameters([Parameter("constraints", value="{kind: box, upper: 1}")])
+    bench.until(lambda: old and near and old[-1].phase == near[-1].phase == Solution.PARTIAL)
+    assert (list(old[-1].members), list(near[-1].x)) == (["old"], [1.0])
+    assert "needs cadgt_ros 0.2" in old_log()
+    far.set_parameters([Parameter("constraints", value="")])
+    bench.until(converged(bench, ["old", "near", "far"], 4))
+
+
 @pytest.mark.skipif(not shutil.which("git"), reason="a vendored copy needs no git")
 def test_the_workflow_has_the_releases_or_allows_the_skip(tmp_path):
     (job,) = yaml.safe_load((ROOT / ".github/workflows/ros.yml").read_text())["jobs"].values()

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.time import Time
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.msg import Cost, Measurements, Solution
+from cadgt_ros.msg import Cost, Measurements, Region, Solution
 from cadgt_ros.problem.costs.losses import LOSSES
 from cadgt_ros.ros.adapters.adapter import Status
 from cadgt_ros.ros.adapters.detections import sighting_from_message
@@ -20,6 +20,7 @@ from cadgt_ros.ros.adapters.frames import Frames
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
 from cadgt_ros.ros.adapters.stamps import Stamps
 from cadgt_ros.ros.adapters.vintage import releases_of
+from cadgt_ros.ros.messages.constraint_messages import region_from_message
 from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
@@ -67,6 +68,7 @@ class FusionNode(Node):
         )
         # An answer is followed at once by the start of the next solve, which must not displace it.
         self.create_subscription(Solution, topics.SOLUTION, self._hear, qos.latched(10))
+        self.create_subscription(Region, topics.REGION, self._hear_region, qos.LATCHED)
         self._input = SightingInput(
             self,
             Frames(self, self._frame),
@@ -125,6 +127,12 @@ class FusionNode(Node):
             message.header.stamp, message.header.frame_id = solution.stamp, self._frame
             self._targets.publish(message)
         self._send()
+
+    def _hear_region(self, message: Region) -> None:
+        try:
+            self._fuser.region = region_from_message(message)
+        except InputError as error:
+            self._status.refuse(topics.REGION, str(error))
 
     def _send(self) -> None:
         update = self._fuser.poll(time.monotonic(), self._stamps.now())

@@ -9,7 +9,7 @@ import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.arrays import checked_dimension
 from cadgt_ros.problem.constraints.holding import Holding, checked_holding
-from cadgt_ros.problem.constraints.region import Conflict, Held, Standing
+from cadgt_ros.problem.constraints.region import Conflict, Held, Region, Standing
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import unknown
@@ -97,6 +97,15 @@ def standing_from_message(message: msg.Region) -> Standing:
     conflicting = tuple(held[place] for place in message.conflicting)
     binding = tuple(held[place] for place in message.binding)
     return Standing(held, binding, Conflict(conflicting) if conflicting else None)
+
+
+def region_from_message(message: msg.Region) -> Region:
+    """Return the region of a message's constraints. Raise InputError if it is bad."""
+    holdings: dict[str, list[Constraint]] = {}
+    for held in standing_from_message(message).constraints:
+        for robot in held.robots:
+            holdings.setdefault(robot, []).append(held.constraint)
+    return Region(message.dimension, holdings)
 
 
 def _constraint(
