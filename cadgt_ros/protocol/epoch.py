@@ -114,7 +114,8 @@ class Epoch:
     def summoned(self) -> bool | None:
         """Whether the last packet was for a descent; None while a summons may be on its way."""
         iteration = self.iteration
-        if iteration.costs.summons or not self.sent[-1].quadratic:
+        # Constraints travel a round ahead of their summons, where release 0.1 cannot read them.
+        if iteration.costs.summons or self.sent[-1].postings or not self.sent[-1].quadratic:
             return True
         return False if iteration.rounds - iteration.solve_round > self.identity.hops else None
 
