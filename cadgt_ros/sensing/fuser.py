@@ -9,6 +9,9 @@ No target may rest on an old sighting, whichever process of the team fails. Thre
 - After the rounds have stood still, a solution must include a cost that was sent since. An
   optimiser that was suspended would otherwise finish its old solve.
 
+Sightings begin one robot after another, and too few ranges fit a mirror image as well. So unless a
+robot sees a position itself, its very first target waits for a solve that starts a little later.
+
 `now` is on the steady clock, and `data_time` on the clock of the sightings.
 """
 
@@ -36,6 +39,7 @@ STANDSTILL = 1.0
 _RESEND_AFTER = 0.5
 _OPTIMIZER_SILENT = 3.0  # It repeats its solution every second.
 _PATIENCE = 2.0  # For how long a solve may run before the status says that there is no target.
+_GATHERING = 1.0  # The longest wait for the others' first sightings. It is at most max_age/2.
 _DISAGREEMENT_SHOWN = 5.0
 _REMEMBERED = 1000
 
@@ -84,6 +88,8 @@ class Fuser:
         self._heard_at = self._progress_at = self._renewed_at = self._repeated_at = -math.inf
         self._trusted_from = self._judged_at = self._disagrees_until = -math.inf
         self._disagreement = ""
+        self._cold = True
+        self._confirm_at = math.inf
 
     def see(self, sighting: Sighting) -> None:
         """Take a sighting in place of an older one. Raise InputError if it cannot be used."""
@@ -109,6 +115,8 @@ class Fuser:
             self.status = ("waiting for the optimiser", False)
         if not self.dimension:
             return None
+        if now >= self._confirm_at:
+            self._due, self._confirm_at = True, math.inf
         if self._due or (self.sighting and now - self._renewed_at >= _RESEND_AFTER):
             stamp = max(self._stamp(now), self._sent[-1].stamp + 1 if self._sent else 0)
             self._sent.append(Update(stamp, self._measurements(), self.sighting))
@@ -142,8 +150,11 @@ class Fuser:
         sigmas = self._settings.max_sigmas
         if covariance is None or not is_precise(report.error_bound, covariance, sigmas):
             self._explain(report, now)
+        elif self._cold and included and not (self.sighting and self.sighting.linear):
+            self._await_the_others(now)
         elif advanced and included and included.stamp >= self._trusted_from:
             target = Estimate(report.x, covariance, data_time)
+            self._cold = False
             self._gate.follow(target)
             self._describe(report, included.sighting, now)
             return target
@@ -159,6 +170,11 @@ class Fuser:
             return fused_covariance(region.mended(report.mean_curvature))
         return covariance
 
+    def _await_the_others(self, now: float) -> None:
+        self._cold, self._confirm_at = False, now + min(self._settings.max_age / 2, _GATHERING)
+        self._trusted_from = self._stamp(self._confirm_at)
+        self.status, self._judged_at = ("no target: confirming the first answer", False), now
+
     def _new_gate(self) -> Gate:
         settings = self._settings
         lag = settings.max_age + STANDSTILL
@@ -171,7 +187,7 @@ class Fuser:
         if (report.epoch, report.rounds) == self._progress:
             return False
         if now - self._progress_at > STANDSTILL:
-            self._trusted_from = self._stamp(now - STANDSTILL)
+            self._trusted_from = max(self._trusted_from, self._stamp(now - STANDSTILL))
             self._due |= now - self._renewed_at > STANDSTILL
         self._progress, self._progress_at = (report.epoch, report.rounds), now
         return True

@@ -61,7 +61,7 @@ def test_no_target_rests_on_an_old_sighting_whichever_process_stops(fusion_team,
 
 
 def test_after_a_standstill_an_answer_must_include_a_cost_that_was_sent_since():
-    fuser = Fuser(FusionSettings(), 10**9)
+    fuser = Fuser(FusionSettings(max_age=60.0), 10**9)
 
     def hear(now, rounds, stamp):
         fields = {"x": np.ones(2), "mean_curvature": np.eye(2), "error_bound": 0.0, "epoch": 1}
@@ -69,6 +69,7 @@ def test_after_a_standstill_an_answer_must_include_a_cost_that_was_sent_since():
         return fuser.hear(report, now, now)
 
     assert not hear(0.0, 10, 0)
+    fuser.see(Sighting.of_position(np.ones(2), np.eye(2), 0.0))
     old = fuser.poll(0.0, 0.0).stamp
     assert hear(0.1, 20, old)
     assert not hear(0.2, 20, old)
@@ -204,6 +205,19 @@ def test_ranges_or_bearings_alone_give_scipys_position(fusion_team, kind):
     assert last.covariance == pytest.approx(
         3 * np.linalg.inv(central.jac.T @ central.jac), rel=0.2, abs=1e-4
     )
+
+
+def test_the_mirror_image_of_the_first_two_ranges_is_not_published(fusion_team):
+    """The team starts at the origin, on the wrong side of the first two anchors."""
+    team = fusion_team(4, optimizer={"max_rate": 0.0})
+    team.run(0.2)
+    for name, place in zip(team.names, ([-2, 2], [7, 2], [2, 9]), strict=False):
+        term = KINDS["range"](place, math.dist(place, [3, 6]), 0.1)
+        team.give(name, Sighting([term], team.now))
+        team.run(0.3)
+    team.run(0.05)
+    assert all(station.targets for station in team.stations.values())
+    assert worst(team, [3.0, 6.0]) < 0.01
 
 
 def test_a_still_target_outlasts_a_misread_marker_and_is_found_after_a_jump(fusion_team):
