@@ -1,6 +1,7 @@
 """Runs a command with this checkout's package, or with another's that `make build` has built."""
 
 import argparse
+import json
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -37,7 +38,10 @@ def start(
     from cadgt_ros.bringup.nodes import command_line, parameter_files
 
     python = [sys.executable] if checkout == THIS else [*prefix(checkout), "python"]
-    words = command_line([node], parameter_files([node], children.directory))
+    files = parameter_files([node], children.directory)
+    if checkout != THIS:  # Release 0.1 does not know the strings that stand for long lists.
+        files[0].write_text(json.dumps({node.full_name: {"ros__parameters": node.parameters}}))
+    words = command_line([node], files)
     script = str(checkout / "scripts" / node.executable)
     return children.run(node.namespace, [*host, *python, script, *words])
 

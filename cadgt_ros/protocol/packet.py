@@ -92,6 +92,11 @@ class Packet(NamedTuple):
         return Member(self.sender, self.boot)
 
     @property
+    def descends(self) -> bool:
+        """The same of the sender as `Member.descends`."""
+        return self.boot >= _DESCENDS
+
+    @property
     def history(self) -> int:
         """The summary of the team's decisions, which travels as `refreshes`."""
         return self.refreshes
@@ -159,7 +164,7 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
     if sizes != wanted and (sizes[:-1] != wanted[:-1] or sizes[-1] not in _longer(packet)):
         return f"its y, step, curvature, probe and layers have sizes {sizes}, not {wanted}"
     signed: Floats = ()
-    if sizes != wanted and packet.member.descends and (poll := packet.poll):
+    if sizes != wanted and packet.descends and (poll := packet.poll):
         signed = (poll[0], *poll[-PROPOSAL_SIZE:])
         layers = [*layers[: -len(poll)], *map(abs, poll)]
     if triangle > _LONG:
@@ -173,7 +178,7 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
 
 def _longer(packet: Packet) -> tuple[int, ...]:
     """Return the other sizes that the sender's layers may have."""
-    if not packet.member.descends:
+    if not packet.descends:
         return (packet.hops * (SIGNAL_COUNT + _FURTHER_SIGNALS),)
     summoned = packet.hops * (SIGNAL_COUNT + 1)
     return summoned, summoned + 1 + BALLOT_SIZE

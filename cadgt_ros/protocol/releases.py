@@ -30,7 +30,7 @@ class Releases:
 
     def refusal(self, packet: Packet, now: float) -> str | None:
         """Return why a valid packet cannot be used, or None."""
-        if packet.member.descends:
+        if packet.descends:
             return None
         if not packet.quadratic:
             self._foreign, self._foreign_until = True, now + self._timeout

@@ -1,6 +1,7 @@
 """Between ROS messages and the packets, costs and reports of the layers below."""
 
 import math
+from array import array
 from collections.abc import Iterable
 from operator import attrgetter
 
@@ -34,9 +35,7 @@ def packet_to_message(packet: Packet) -> msg.Round:
 def packet_from_message(message: msg.Round) -> Packet:
     """Return the packet in a Round, unchecked."""
     roll = message.roll
-    return Packet(*_read_round(message))._replace(
-        roll=_roll_from_message(roll[0]) if roll else None
-    )
+    return Packet._make((*_read_round(message), _roll_from_message(roll[0]) if roll else None, ()))
 
 
 def _roll_to_message(roll: Roll) -> msg.Roll:
@@ -85,7 +84,7 @@ def report_to_message(report: Report, stamp: Time) -> msg.Solution:
         phase=int(report.phase),
         converged=report.phase is Phase.CONVERGED,
         x=report.x.tolist(),
-        mean_curvature=report.mean_curvature.ravel().tolist(),
+        mean_curvature=array("d", report.mean_curvature.astype(float, copy=False).tobytes()),
         cost_stamp=cost_stamp,
         settled=bool(report.settled),
         **{name: getattr(report, name) for name in _NUMBERS},

@@ -19,6 +19,7 @@ from cadgt_ros.ros.messages.conversions import packet_from_message, packet_to_me
 
 _ENCAPSULATION = bytes([0, sys.byteorder == "little", 0, 0])
 _LONGEST_PACKED = 1000  # Numbers in a curvature. `struct` makes an object of each.
+_NO_ROLL = tuple(Packet("", 0, "", 0.0)[Packet._fields.index("roll") :])
 _counters = attrgetter("epoch", "hops", "round", "refreshes", "degree")
 _arrays = attrgetter("x", "y", "step", "curvature", "probe", "layers")
 
@@ -72,11 +73,12 @@ class _Layout:
         self._read_rest = itemgetter(*range(1, 6), *(slice(a + 1, b) for a, b in pairwise(lengths)))
 
     def pack(self, packet: Packet) -> bytes:
-        fields = [self._fixed[0], *_counters(packet)]
-        for values in _arrays(packet):
-            fields.append(len(values))
-            fields += values
-        return self._struct.pack(*fields, 0)
+        x, y, step, curvature, probe, layers = _arrays(packet)
+        return self._struct.pack(
+            self._fixed[0], *_counters(packet),
+            len(x), *x, len(y), *y, len(step), *step, len(curvature), *curvature,
+            len(probe), *probe, len(layers), *layers, 0,
+        )  # fmt: skip
 
     def unpack(self, data: bytes) -> Packet | None:
         """Return the packet in the bytes, or None if they have another layout."""
@@ -85,7 +87,7 @@ class _Layout:
         fields = self._struct.unpack_from(data)
         if self._read_fixed(fields) != self._fixed:
             return None
-        return Packet(*self._constants, *self._read_rest(fields))
+        return tuple.__new__(Packet, self._constants + self._read_rest(fields) + _NO_ROLL)
 
 
 def _string(text: str) -> bytes:

@@ -10,6 +10,7 @@ rounds those eigenvalues have shrunk by cosh(k·acosh(1/ρ)). Amounts of mixing 
 the natural logarithm of such a factor, so σ′ = exp(−folds).
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class Interval(NamedTuple):
         high = 1.0 - math.ldexp(math.floor(128 * mantissa) / 128, exponent)
         return cls(max(-high, min(lowest, 0.0)), high)
 
+    @functools.lru_cache(maxsize=1024)  # noqa: B019, as every solve asks the same of a tuple.
     def folds(self, rounds: int, sigma: float) -> float:
         """Return how much some rounds of the recursion mix a network with this σ."""
         half, centre = (self.high - self.low) / 2.0, (self.high + self.low) / 2.0
