@@ -106,6 +106,36 @@ def test_with_the_default_mixing_both_warn_and_the_new_one_names_it(bench, relea
     )
 
 
+@pytest.mark.parametrize("robust", ["old", "new"])
+def test_with_a_robust_term_the_releases_refuse_each_other_and_say_why(
+    bench, released, capfd, robust
+):
+    """Each then rests at its own minimum, and calls it partial."""
+    term = "{kind: position, value: [7], sigma: 1, loss: huber}"
+    old = {"terms": repr(term)} if robust == "old" else {"h": 1, "b": 7}
+    new = {"terms": term.replace("7", "2")} if robust == "new" else {"h": 1, "b": 2}
+    old_log, new_log = released(SECOND, "old", neighbors="[new]", timeout=1, **old), []
+    bench.robot("new", neighbors=["old"], timeout=1, **new)
+    heard = [
+        bench.collect(Solution, f"/{name}/cadgt/solution", qos.LATCHED) for name in ("old", "new")
+    ]
+
+    def apart():
+        new_log.append(capfd.readouterr().err)
+        return (
+            "ignoring 'new': its rule is 'needs cadgt_ros 0.2" in old_log()
+            and "ignoring 'old': it runs cadgt_ros 0.1" in "".join(new_log)
+            and all(each[-1:] and each[-1].phase == Solution.PARTIAL for each in heard)
+        )
+
+    bench.until(apart)
+    assert [each[-1].x[0] for each in heard] == pytest.approx([7, 2], abs=1e-6)
+    assert not any(solution.converged for each in heard for solution in each)
+    epochs, counts = [each[-1].epoch for each in heard], [len(each) for each in heard]
+    bench.until(lambda: all(len(each) >= n + 2 for each, n in zip(heard, counts, strict=True)))
+    assert [each[-1].epoch for each in heard] == epochs  # Two timeouts later.
+
+
 @pytest.mark.parametrize("mixed", [False, True])
 def test_fusion_sends_what_the_optimisers_can_solve_together(bench, released, mixed):
     """One of three sightings is 8 m off. Among today's, an old robot gets least squares."""
