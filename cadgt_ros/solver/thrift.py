@@ -4,8 +4,8 @@
   ‖Ĥ⁻¹M‖ ≤ ‖PM‖/(1 − δ). So P/(1 − δ) gives signals that are still upper bounds, and so do the
   gain and the dispersion that were measured with P, once they are widened by as much.
 - Before that, the team is far from planning a step, so a rough bound on the dispersion will do.
-- While a robot's own mismatch rules out a bound, so does the team's. Nothing then rests on the
-  gain and the dispersion, but for whether Ĥ is singular.
+- While a robot's own mismatch rules out a bound, so does the team's. A few rows and columns show
+  that. Nothing then rests on the gain and the dispersion, but for whether Ĥ is singular.
 """
 
 import math
@@ -25,6 +25,7 @@ FEWEST_UNKNOWNS = 32
 """With fewer, the cubic work is the smaller part of a round."""
 
 _LARGEST_DRIFT = SETTLED_CURVATURE  # δ. It adds about as much to every signal, relatively.
+_SAMPLE = 4  # Rows and columns.
 _CALM = 3.0 * _LARGEST_DRIFT  # The mismatch below which Ĥ may not drift further than that.
 
 
@@ -86,12 +87,12 @@ class ThriftyGauge(Gauge):
         transposed = factor.swapaxes(-1, -2)
         inverse = transposed @ factor
         weight = abs(inverse)
+        least = exchange.widest("curvature", _sampled_gain, inverse)
+        if Signals(mismatch=float(least)).bound(state.hops).error == math.inf:
+            return Weighing(inverse, weight, 0.0, self._gain_of_sizes(weight, abs(own)), math.inf)
         mismatch = self._links_mismatch(exchange, inverse, weight)
-        widest = float(np.max(mismatch))
-        if Signals(mismatch=widest).bound(state.hops).error == math.inf:
-            return Weighing(inverse, weight, 0.0, self._gain_of_sizes(weight, abs(own)), mismatch)
         gain, inexact = self._relative_size(inverse, own), self._inexact(inverse)
-        if widest > _CALM:
+        if np.max(mismatch) > _CALM:
             dispersion = np.maximum(gain - 1.0, 1.0)  # The eigenvalues lie between 0 and the gain.
         else:
             dispersion = definite.dispersion(transposed, own)
@@ -100,6 +101,15 @@ class ThriftyGauge(Gauge):
 
     def _gain_of_sizes(self, left: Value, right: Value) -> Value:
         """Return the same as the plain gauge, from the sums of rows and columns alone."""
-        rows = left @ right.sum(-1)[..., None]
-        columns = left.sum(-2)[..., None, :] @ right
-        return np.sqrt(rows.max((-2, -1))) * np.sqrt(columns.max((-2, -1)))
+        ones = np.ones((1, left.shape[-1]))
+        return _mean_of_largest(left @ (right @ ones.T), ones @ left @ right)
+
+
+def _sampled_gain(left: Value, right: Value) -> Value:
+    """Return at most the gain of a product, from a few of its rows and columns."""
+    rows, columns = left[..., :_SAMPLE, :] @ right, left @ right[..., :_SAMPLE]
+    return _mean_of_largest(abs(rows).sum(-1)[..., None], abs(columns).sum(-2)[..., None])
+
+
+def _mean_of_largest(row_sums: Value, column_sums: Value) -> Value:
+    return np.sqrt(row_sums.max((-2, -1))) * np.sqrt(column_sums.max((-2, -1)))
