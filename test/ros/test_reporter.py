@@ -69,10 +69,11 @@ def test_the_robot_whose_measurement_does_not_fit_warns_until_it_does(bench):
 def test_a_singular_team_says_how_it_is_free_to_move(bench):
     arrays = bench.collect(DiagnosticArray, "/diagnostics", 100)
     shared = {"unknowns": "{p: 2, q: 2, r: 2}", "x0": [0.0, 0.0, 4.0, 1.0, 1.0, 3.0]}
+    shared["constraints"] = "{kind: box, of: p, lower: 0, upper: 0}"
     terms = {
         "a": "{kind: range, of: [q, r], relative_to: p, value: [4, 3], sigma: 0.1}",
         "b": "{kind: range, of: r, relative_to: q, value: 5, sigma: 0.1}",
-        "c": "{kind: position, of: p, value: [0, 0], sigma: 3}",
+        "c": "{kind: range, of: p, relative_to: q, value: 4, sigma: 0.1}",
     }
     for name, other in zip("abc", "bcb", strict=True):
         bench.robot(name, terms=terms[name], neighbors=[other], timeout=60.0, **shared)

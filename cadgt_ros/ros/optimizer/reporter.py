@@ -3,10 +3,10 @@
 import math
 import time
 
-import numpy as np
 from rclpy.node import Node
 
 from cadgt_ros.msg import Solution
+from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.fit import Residuals
 from cadgt_ros.problem.freedom import describe, freedoms, parts_of
 from cadgt_ros.protocol.report import Report
@@ -82,7 +82,8 @@ class Reporter:
         """Return how a singular team is free to move, if the mean curvature tells."""
         if report.phase is not Phase.SINGULAR or not report.mean_curvature.any():
             return []
-        pinned = np.empty((0, len(report.x)))
+        held = [each.constraint for each in report.standing.constraints]
+        pinned = Region(len(report.x), {"": held}).equalities[0]
         found = freedoms(report.mean_curvature, report.x, self._parts, pinned)
         return [describe(found)] if found else []
 
