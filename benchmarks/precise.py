@@ -54,6 +54,19 @@ def over_half_spaces(h, q, rows, bounds):
     return free - pulls @ weights, weights
 
 
+def over_many(h, q, rows, bounds, near):
+    """The same, from the rows that pass near a point. Others join once they are violated."""
+    used = bounds - rows @ near <= abs(rows).sum(axis=1) / 10**6
+    while (found := over_half_spaces(h, q, rows[used], bounds[used])) is not None:
+        violated = ~used & (rows @ found[0] > bounds)
+        if not violated.any():
+            weights = digits(np.zeros(len(rows)))
+            weights[used] = found[1]
+            return found[0], weights
+        used |= violated
+    return None
+
+
 def multiple(row, earlier):
     """The exact multiple of an earlier row that a row is but for rounding, or else the row."""
     for other in earlier:
@@ -75,7 +88,10 @@ def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
             radius = constraint.radius + widened * (constraint.radius + np.linalg.norm(near))
             balls.append((picked, digits(constraint.center), Decimal(radius)))
             continue
-        given = digits(constraint.rows) @ picked if isinstance(constraint, Linear) else picked
+        given = picked
+        if isinstance(constraint, Linear):
+            given = digits(np.zeros((len(constraint.rows), dimension)))
+            given[:, entries] = digits(constraint.rows)
         for row, lower, upper in zip(given, constraint.lower, constraint.upper, strict=False):
             if lower == upper:  # A penalty moves no minimum, and h may be singular without it.
                 h, q = h + np.outer(row, row) / (row @ row), q + row * Decimal(lower) / (row @ row)
@@ -95,7 +111,7 @@ def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
             curvature += weight * picked.T @ picked
             pull += weight * picked.T @ picked @ z
         stacked = np.array([*cuts, *rows], dtype=object).reshape(-1, dimension)
-        found = over_half_spaces(curvature, pull, stacked, np.array([*ends, *bounds], dtype=object))
+        found = over_many(curvature, pull, stacked, np.array([*ends, *bounds], dtype=object), z)
         if found is None:
             return None
         if not balls or abs(found[0] - z).max() < Decimal("1e-25"):
