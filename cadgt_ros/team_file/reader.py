@@ -143,7 +143,7 @@ def _read_robot(
 ) -> _Robot:
     values = {key: value for key, (_, value) in read_keys(node, _ROBOT_KEYS).items()}
     quadratic = None
-    if "terms" not in values or values.keys() & {"h", "b", "c"}:
+    if not values.keys() & {"terms", "constraints"} or values.keys() & {"h", "b", "c"}:
         for key in "hb":
             if key not in values:
                 raise InputError(f"the key {key} is missing")

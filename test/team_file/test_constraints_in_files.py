@@ -78,6 +78,11 @@ def test_a_mistake_gets_one_line_with_its_place(tmp_path, own, complaint):
         load(tmp_path, own)
 
 
+def test_a_robot_may_bring_constraints_and_no_cost(tmp_path):
+    guard = "{kind: box, lower: 0}\n  guard: {constraints: {kind: box, upper: [3, 9]}}"
+    assert load(tmp_path, guard).optimum == pytest.approx([3, 5])
+
+
 def test_of_names_a_part_of_x():
     unknowns = Unknowns({"clock": 1, "scout": 2})
     text = "{kind: ball, of: scout, center: [1, 2], radius: 3}"
