@@ -18,8 +18,8 @@ from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.problem.wording import listed
 
 # An eigenvalue of the curvature, scaled to a unit diagonal, below which a direction is free. It is
-# above that of `definite.whiten`, so a robot names what a neighbour found to be singular.
-_FREE = 1e-10
+# above that of `definite.whiten`, since a robot's estimate is of Hessians a little off the minimum.
+_FREE = 1e-8
 _STILL = 1e-4  # A share of a motion that is rounding: the null vectors are good to about √_FREE.
 _GROUPS_SHOWN = 3
 

@@ -79,8 +79,9 @@ class Reporter:
         self._diagnostics.publish_report(report, self._residuals.worst, remarks)
 
     def _freedom(self, report: Report) -> list[str]:
-        """Return how a singular team is free to move, if the mean curvature tells."""
-        if report.phase is not Phase.SINGULAR or not report.mean_curvature.any():
+        """Return how a team with no proof is free to move, if the mean curvature tells."""
+        stuck = report.phase in (Phase.SINGULAR, Phase.UNPROVEN)
+        if not (stuck and report.mean_curvature.any()):
             return []
         held = [each.constraint for each in report.standing.constraints]
         pinned = Region(len(report.x), {"": held}).equalities[0]
