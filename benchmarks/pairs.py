@@ -106,7 +106,7 @@ def compare_sizes(sizes: list[int], repeats: int) -> None:
         team = fleet(robots)
         taken, rounds = round_time(team, repeats if robots < 20 else 1)
         tracemalloc.start()
-        solve_team(team, max_rounds=min(rounds, 150))
+        solve_team(team, max_rounds=min(rounds, 100))
         peak = tracemalloc.get_traced_memory()[1] / 1e6 / robots
         tracemalloc.stop()
         size = team.dimension
