@@ -14,6 +14,7 @@
     <times>
       <heartbeatPeriod><sec>0</sec><nanosec>25000000</nanosec></heartbeatPeriod>
     </times>
+    <topic><resourceLimitsQos><extra_samples>16</extra_samples></resourceLimitsQos></topic>
     <qos><disable_heartbeat_piggyback>true</disable_heartbeat_piggyback></qos>
   </data_writer>
 </profiles>

@@ -3,6 +3,8 @@
 import time
 from collections import Counter
 
+import pytest
+from rclpy.publisher import Publisher
 from rclpy.serialization import deserialize_message
 
 from cadgt_ros.msg import Round, Solution
@@ -102,6 +104,22 @@ def test_repeats_for_a_released_neighbour_keep_to_their_budget(bench):
     assert 0 < 10_000 * len(whole) <= outlet._REPEAT_BUDGET * (time.monotonic() - start)
     request = next(message for message in heard if not message.epoch)
     assert (request.round, request.roll[0].links[0].name, len(request.layers)) == (5, "b", 0)
+
+
+@pytest.mark.parametrize("dimension", [1, 30])
+def test_a_round_that_dds_refuses_to_take_goes_later(bench, monkeypatch, dimension):
+    publish, calls = Publisher.publish, Counter()
+
+    def refusing(publisher, message):
+        calls[publisher.topic_name] += 1
+        if publisher.topic_name.endswith("round") and calls[publisher.topic_name] % 3 == 1:
+            raise RuntimeError("Failed to publish: cannot publish data")
+        publish(publisher, message)
+
+    monkeypatch.setattr(Publisher, "publish", refusing)
+    nodes = pair(bench, dimension)
+    bench.until(converged(bench, "ab", 2))
+    assert nodes[0]._robot.progress[0] == 1
 
 
 def test_an_unfit_profile_is_warned_of_once_and_only_for_large_rounds(bench, monkeypatch, capfd):

@@ -10,6 +10,7 @@
 """
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 
 from rclpy.duration import Duration
@@ -30,18 +31,48 @@ _REPEAT_BUDGET = 100e3  # The bytes a second at which one large round may be rep
 _NO_WAIT = Duration()
 
 
+def _offer(publisher: Publisher, message: object) -> bool:
+    """Publish, and return whether DDS took the message.
+
+    Fast DDS refuses it while its repairs hold all the spare buffers, as on a busy processor.
+    """
+    try:
+        publisher.publish(message)
+    except RuntimeError:
+        return False
+    return True
+
+
+class _Once:
+    """A topic on which each round goes once and in its order, for DDS to repair."""
+
+    def __init__(self, node: Node, kind: type, topic: str) -> None:
+        self.publisher = node.create_publisher(kind, topic, qos.LARGE_ROUNDS)
+        self._unsent: deque[object] = deque(maxlen=qos.LARGE_ROUNDS.depth)
+
+    def send(self, message: object) -> None:
+        self._unsent.append(message)
+        self.urge()
+
+    def urge(self) -> None:
+        """Hand DDS what it has yet to take. Fast DDS 3 then asks its readers what they lack."""
+        while self._unsent and _offer(self.publisher, self._unsent[0]):
+            self._unsent.popleft()
+        self.publisher.wait_for_all_acked(_NO_WAIT)
+
+
 class Outlet:
     """The robot's topics of rounds."""
 
     def __init__(self, node: Node, has_released_neighbor: Callable[[], bool]) -> None:
         self._node = node
-        self._constrained_rounds: Publisher | None = None
+        self._constrained_rounds: _Once | None = None
         self._logger = node.get_logger()
         self._has_released_neighbor = has_released_neighbor
         self._advice = profile_advice()
         self._wire = Wire()
         self._rounds = node.create_publisher(Round, topics.ROUND, qos.ROUNDS)
-        self._large_rounds = node.create_publisher(Round, topics.LARGE_ROUND, qos.LARGE_ROUNDS)
+        self._large_rounds = _Once(node, Round, topics.LARGE_ROUND)
         self._newest = (0, 0, 0)
         self._whole_at: dict[tuple[int, int, int], float] = {}
         """The last two large rounds, and when each may next be repeated whole."""
@@ -55,30 +86,28 @@ class Outlet:
             elif key > self._newest:
                 self._newest, data = key, self._wire.write(packet)
                 if len(data) <= LARGEST_SMALL_ROUND:
-                    self._rounds.publish(data)
+                    _offer(self._rounds, data)
                 else:
                     self._send_large(key, data)
             elif key in self._whole_at:
                 self._repeat_large(key, packet)
             else:
-                self._rounds.publish(self._wire.write(packet))
+                _offer(self._rounds, self._wire.write(packet))
 
-    def constrained_rounds(self) -> Publisher:
-        """Return the third topic's publisher, which a team without constraints never makes."""
+    def constrained_rounds(self) -> _Once:
+        """Return the third topic, which a team without constraints never makes."""
         if self._constrained_rounds is None:
-            self._constrained_rounds = self._node.create_publisher(
-                ConstrainedRound, topics.CONSTRAINED_ROUND, qos.LARGE_ROUNDS
-            )
+            self._constrained_rounds = _Once(self._node, ConstrainedRound, topics.CONSTRAINED_ROUND)
         return self._constrained_rounds
 
     def _send_constrained(self, key: tuple[int, int, int], packet: Packet) -> None:
-        publisher = self.constrained_rounds()
         if key > self._newest:
             self._newest = key
-            publisher.publish(constrained_round_to_message(packet))
-        elif key == self._newest:
-            self._rounds.publish(self._wire.write(_heartbeat(packet)))
-        publisher.wait_for_all_acked(_NO_WAIT)  # As in `_prompt_repairs`.
+            self.constrained_rounds().send(constrained_round_to_message(packet))
+            return
+        if key == self._newest:
+            _offer(self._rounds, self._wire.write(_heartbeat(packet)))
+        self.constrained_rounds().urge()
 
     def _send_large(self, key: tuple[int, int, int], data: bytes) -> None:
         if self._advice:
@@ -87,26 +116,21 @@ class Outlet:
             self._advice = None
         self._whole_at = dict(list(self._whole_at.items())[-1:])
         self._whole_at[key] = time.monotonic() + len(data) / _REPEAT_BUDGET
-        self._large_rounds.publish(data)
-        self._prompt_repairs()
+        self._large_rounds.send(data)
         # A recorder that was written for release 0.1 listens where its robots do.
-        readers = self._rounds.get_subscription_count()
-        if readers > self._large_rounds.get_subscription_count() or self._has_released_neighbor():
-            self._rounds.publish(data)
+        readers = self._large_rounds.publisher.get_subscription_count()
+        if self._rounds.get_subscription_count() > readers or self._has_released_neighbor():
+            _offer(self._rounds, data)
 
     def _repeat_large(self, key: tuple[int, int, int], packet: Packet) -> None:
         now = time.monotonic()
         if now >= self._whole_at[key] and self._has_released_neighbor():
             data = self._wire.write(packet)
             self._whole_at[key] = now + len(data) / _REPEAT_BUDGET
-            self._rounds.publish(data)
+            _offer(self._rounds, data)
         elif key == self._newest:
-            self._rounds.publish(self._wire.write(_heartbeat(packet)))
-        self._prompt_repairs()
-
-    def _prompt_repairs(self) -> None:
-        """Have Fast DDS 3 ask its readers what they lack now, and not at its next period."""
-        self._large_rounds.wait_for_all_acked(_NO_WAIT)
+            _offer(self._rounds, self._wire.write(_heartbeat(packet)))
+        self._large_rounds.urge()
 
 
 def _heartbeat(repeat: Packet) -> Packet:
