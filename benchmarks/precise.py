@@ -98,7 +98,8 @@ def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
         for sign, side in ((1, constraint.upper), (-1, constraint.lower)):
             for row, bound in zip(given, np.resize(side, len(given)), strict=True):
                 if np.isfinite(bound):
-                    room = Decimal(widened) * (abs(row) @ abs(z) + abs(Decimal(bound)))
+                    size = abs(row) @ abs(z) + abs(Decimal(bound)) if row.any() else 1
+                    room = Decimal(widened) * size
                     rows.append(multiple(sign * row, rows) if aligned else sign * row)
                     bounds.append(sign * Decimal(bound) + room)
     weights, fixed = [0] * len(balls), len(rows)
