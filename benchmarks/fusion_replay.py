@@ -102,8 +102,7 @@ def main() -> None:
             targets = replay.play(row[1:-3])
             count += len(targets)
             worst.append(max((math.dist(each, row[-3:]) for each in targets), default=math.nan))
-            if not worst[-1] <= FAR:
-                print(f"at {row[0]:g} s: {len(targets)} targets, the worst {worst[-1]:.1f} m off")
+            print(f"at {row[0]:g} s: {len(targets)} targets, the worst {worst[-1]:.2f} m off")
     errors = np.array(worst)
     print(
         f"{count} targets. Of {len(rows)} rows, {np.isnan(errors).sum()} gave none, and "

@@ -6,6 +6,7 @@ their sensors. The optimisers run as processes of their own.
 """
 
 import argparse
+import itertools
 import math
 
 import numpy as np
@@ -86,41 +87,41 @@ class World(Node):
     def __init__(self):
         super().__init__("world")
         self.random, self.fixes, self.improved = np.random.default_rng(0), [], []
-        self.heard, self.stamp, self.ranged = {}, None, False
+        self.heard, self.stamp = {}, None
         self.fix_topics = [self.create_publisher(PointStamped, f"/{n}/fix", 10) for n in NAMES]
         self.range_topics = [self.create_publisher(Range, f"/{n}/range", 10) for n in NAMES]
         for name in NAMES:
             self.create_subscription(
                 PointStamped, f"/{name}/position", lambda m, name=name: self.hear(name, m), 10
             )
-        self.create_timer(0.1, self.tick)
+        script = self.drive()
+        self.create_timer(0.03, lambda: next(script))
 
     def hear(self, name, position):
         """Note a robot's improved position."""
         if position.header.stamp == self.stamp:
             self.heard[name] = [position.point.x, position.point.y]
 
-    def tick(self):
-        """Send the ranges of a step, then its fixes, and then wait for the answers."""
-        step = len(self.improved)
-        if len(self.heard) == len(NAMES):
-            self.improved.append([self.heard[name] for name in NAMES])
-            self.heard, self.stamp, self.ranged = {}, None, False
-        elif not self.ranged:
-            self.ranged = True
+    def drive(self):
+        """Send each step's ranges, then its fixes, and wait for the answers. Yield for a tick."""
+        for step in itertools.count():
             for index, topic in enumerate(self.range_topics):
                 for other, distance in neighbors(index, step).items():
                     echo = self.random.uniform(1, 10) * (self.random.random() < 0.05)
                     message = Range(range=self.random.normal(distance + echo, RANGE_SIGMA))
                     message.header.frame_id = other
                     topic.publish(message)
-        elif self.stamp is None:
-            self.stamp = self.get_clock().now().to_msg()
+            yield from range(10)
+            self.heard, self.stamp = {}, self.get_clock().now().to_msg()
             self.fixes.append(self.random.normal(places(step), FIX_SIGMA))
             for topic, (x, y) in zip(self.fix_topics, self.fixes[-1], strict=True):
                 fix = PointStamped(point=Point(x=x, y=y))
                 fix.header.stamp, fix.header.frame_id = self.stamp, "map"
                 topic.publish(fix)
+            while len(self.heard) < len(NAMES):
+                yield
+            yield from range(10)  # The first to answer may do so again, with the last one's fix.
+            self.improved.append([self.heard[name] for name in NAMES])
 
 
 def team():
