@@ -113,18 +113,21 @@ def same(one: np.ndarray, other: np.ndarray) -> bool:
     return bool(np.linalg.norm(one - other) <= 2 * TOLERANCE)
 
 
-def survey(layouts: list[Layout], save: Path | None) -> None:
+def survey(layouts: dict[int, Layout], save: Path | None) -> None:
     """Solve the layouts in memory, and print how they compare with the central answers."""
     counts: dict[str, int] = {}
     errors: dict[str, list[tuple[float, float]]] = {}
     rounds, saved = [], []
-    for layout in layouts:
+    for seed, layout in layouts.items():
         result = solve_team(layout.team(), max_rounds=20_000)
         answer = result.x[0].reshape(-1, 2)
         near, cost = layout.central(answer, layout.loss)
         central, central_cost = layout.central_from(layout.fixes)
         ideal, ideal_cost = layout.central(layout.truth, layout.loss)
         proven = result.converged and np.linalg.norm(answer - near) <= result.error_bound + 1e-6
+        if not proven:
+            apart, bound = np.linalg.norm(answer - near), result.error_bound
+            print(f"layout {seed}: {result.phase.name}, bound {bound:.1e}, scipy {apart:.1e} away")
         for label, holds in {
             "converged, and the bound holds against scipy": proven,
             "scipy's minimum from the fixes": proven and same(answer, central),
@@ -196,6 +199,7 @@ def main() -> None:
     """Run what the flags ask for."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--layouts", type=int, default=100, help="how many (default: 100)")
+    parser.add_argument("--seed", type=int, default=0, help="of the first (default: 0)")
     parser.add_argument("--loss", choices=("huber", "cauchy"), default="huber", help="of a range")
     parser.add_argument("--side", type=float, default=SIDE, help="of the square, in m")
     parser.add_argument("--reach", type=float, default=REACH, help="of a range, in m")
@@ -207,9 +211,10 @@ def main() -> None:
     if arguments.observe:
         observe(arguments.observe)
     elif arguments.dds is not None:
-        over_dds(Layout.draw(0, *shape), arguments.dds)
+        over_dds(Layout.draw(arguments.seed, *shape), arguments.dds)
     else:
-        survey([Layout.draw(seed, *shape) for seed in range(arguments.layouts)], arguments.save)
+        seeds = range(arguments.seed, arguments.seed + arguments.layouts)
+        survey({seed: Layout.draw(seed, *shape) for seed in seeds}, arguments.save)
 
 
 if __name__ == "__main__":

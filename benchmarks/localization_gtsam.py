@@ -34,7 +34,7 @@ def values_of(places: list) -> gtsam.Values:
     """Return points as GTSAM's values."""
     values = gtsam.Values()
     for index, place in enumerate(places):
-        values.insert_point2(index, np.array(place))
+        values.insert(index, np.array(place))
     return values
 
 
