@@ -130,6 +130,8 @@ class Vote:
         """Return why there is not a proposal from each voter, if there is not."""
         if mapless := [ballot for ballot in voters if ballot.stage is Stage.NO_MAP]:
             return Doubt(f"others have a map, and there is none for {_names(mapless)}")
+        if not self._walls.grid:
+            return Doubt("its map has a publisher, and has not come yet")
         if late := [ballot for ballot in voters if not self._is_current(ballot, answer)]:
             return Doubt(f"no place is proposed by {_names(late)} yet")
         if stuck := [ballot for ballot in voters if ballot.stage is Stage.NO_PLACE]:

@@ -40,6 +40,10 @@ class ReachLine:
                 constraints_to_message([ball] if ball else [], source=_SOURCE, lifetime=_LIFETIME)
             )
 
+    def is_known(self) -> bool:
+        """Return whether the team has learnt of the ball, if there is one."""
+        return not self._ball or self._ball in (h.constraint for h in self.standing.constraints)
+
     def _hear(self, message: msg.Region) -> None:
         try:
             # The solution of such an optimiser is refused, with advice.

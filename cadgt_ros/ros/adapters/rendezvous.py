@@ -130,7 +130,8 @@ class RendezvousNode(Node):
             self._ballots.tell()
         self._reach.hold(self._meeting.constraint)
         anchor = self._meeting.anchor
-        if anchor != self._sent_anchor:
+        # Else the others could set off on a solution that has our cost, and not our limit.
+        if anchor != self._sent_anchor and self._reach.is_known():
             self._sent_anchor = anchor
             weight, least = (0.0, 0j) if anchor is None else (self._meeting.mission.weight, anchor)
             self._line.set_cost(Cost(weight, [least.real, least.imag]))

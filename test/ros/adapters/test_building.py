@@ -1,5 +1,6 @@
 """A formation among walls, with real nodes and stand-in bases."""
 
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from bases import ReportingBase, map_message
 from floor_plans import WALL, corridor
 from nav_msgs.msg import OccupancyGrid
 
+from cadgt_ros.driving.floor import Floor
 from cadgt_ros.msg import Ballot, Ballots
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
@@ -130,3 +132,26 @@ def test_a_bad_map_or_ballot_is_refused_with_its_reason(graph, monkeypatch):
     graph.wait_for_status("rendezvous: a", "its resolution must be positive")
     graph.repeat("/b/cadgt/ballots", Ballots(ballots=[Ballot(name="b", stage=9)]), qos.LATCHED)
     graph.wait_for_status("rendezvous: a", "the ballot of b is malformed")
+
+
+def test_the_node_runs_on_while_it_works_on_a_map(graph, monkeypatch):
+    done = threading.Event()
+    monkeypatch.setattr("cadgt_ros.driving.walls.Floor", lambda *of: done.wait(60) and Floor(*of))
+    add_robot(graph, "a", 11 + 1.3j, ["b"], corridor(), formation=PAIR)
+    add_robot(graph, "b", 1.3 + 9j, ["a"], corridor(), formation=PAIR)
+    wait_for_all(graph, "ab", "waiting: no place is proposed by a, b yet")
+    done.set()
+    wait_for_all(graph, "ab", "arrived")
+
+
+@pytest.mark.parametrize("grid", [None, corridor()], ids=["no map", "corridor"])
+def test_max_distance_holds_and_a_conflict_is_named(graph, grid):
+    a = add_robot(graph, "a", 2 + 1.3j, ["b"], grid, formation=PAIR, max_distance=1.0)
+    b = add_robot(graph, "b", 11 + 1.3j, ["a"], grid, formation=PAIR, max_distance=2.0)
+    wait_for_all(graph, "ab", "blocked: the max_distance or constraints of a and b conflict")
+    assert not a.heard + b.heard
+    graph.remove(b.rendezvous)
+    graph.add(RendezvousNode, "b", send_goals=True, formation=PAIR, max_distance=9.0)
+    wait_for_all(graph, "ab", "arrived")
+    assert a.heard + b.heard == pytest.approx([3 + 1.3j, 5 + 1.3j], abs=0.05)
+    assert abs(a.position - (2 + 1.3j)) <= 1.0 + 1e-5
