@@ -40,8 +40,8 @@ PARTS = {
         central team freedom mirror fit
     """,
     "solver": """
-        algebra phase signals ballot exchange local_cost equations state fallback gauge watch
-        plain chebyshev nonlinear iteration
+        factors algebra phase signals ballot exchange local_cost equations state fallback gauge
+        watch thrift plain chebyshev nonlinear iteration
     """,
     "ros": "runtime messages optimizer adapters monitor",
 }

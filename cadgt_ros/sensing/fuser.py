@@ -26,9 +26,9 @@ from cadgt_ros.problem.constraints.region import Region
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.fit import SIGMAS
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.sensing.compatibility import Release, robust
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
 from cadgt_ros.sensing.gate import Gate
-from cadgt_ros.sensing.releases import Release, robust
 from cadgt_ros.sensing.sightings import Estimate, Sighting
 from cadgt_ros.sensing.supply import FOREVER, REPEAT_PERIOD, WHILE_REPEATED, Measurements, no_cost
 from cadgt_ros.solver.phase import Phase

@@ -25,9 +25,9 @@ from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_mess
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.sensing.compatibility import Release, common
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings, Update
-from cadgt_ros.sensing.releases import Release, common
 from cadgt_ros.sensing.sightings import Estimate
 from cadgt_ros.sensing.supply import REPEAT_PERIOD, no_cost
 from cadgt_ros.sensing.transform import Transform

@@ -6,7 +6,7 @@ from typing import Any
 from rclpy.node import Node
 
 from cadgt_ros.ros.runtime import topics
-from cadgt_ros.sensing.releases import Release
+from cadgt_ros.sensing.compatibility import Release
 
 _FIRST_READ_BY = {
     topics.NAMED_MEASUREMENTS: Release.CURRENT,

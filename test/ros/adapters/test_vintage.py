@@ -3,7 +3,7 @@ from rclpy.node import Node
 from cadgt_ros.msg import Cost, Measurements, Solution
 from cadgt_ros.ros.adapters.vintage import releases_of
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
-from cadgt_ros.sensing.releases import Release
+from cadgt_ros.sensing.compatibility import Release
 
 
 def test_a_listener_neither_makes_an_old_optimiser_nor_hides_one(graph):
