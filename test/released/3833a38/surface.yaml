@@ -188,7 +188,8 @@ nodes:
       /stamped/cadgt/origin geometry_msgs/msg/Pose, /stamped/cmd_vel geometry_msgs/msg/TwistStamped]
     subscribes: [/stamped/cadgt/solution cadgt_ros/msg/Solution, /stamped/odom nav_msgs/msg/Odometry]
   navigating:
-    parameters: {use_sim_time: 'false', send_goals: 'true', stamped: 'false', radius: '0.15', max_speed: '0.5',
+    # With send_goals this release made no use of radius, so its default there is no promise.
+    parameters: {use_sim_time: 'false', send_goals: 'true', stamped: 'false', max_speed: '0.5',
       max_turn_rate: '2.0', offset: 'null', whole_team: '"start"', weight: '1.0', goal_tolerance: '0.3',
       max_error: '0.01', solution_timeout: '3.0', frame: '"map"', odom_topic: '"odom"', use_stamps: 'true',
       odom_timeout: '0.5', transform_timeout: '3.0', odom_origin: 'null'}
