@@ -100,6 +100,17 @@ def test_nodes_in_one_process_subscribe_once_to_each_other_robot(graph):
     assert [graph.probe.count_subscribers(f"/{name}/odom") for name in names] == [2] * 5
 
 
+def test_robots_that_drive_by_themselves_share_a_formation_and_keep_to_max_distance(graph):
+    graph.add(KinematicSimulatorNode, robots=["a", "b"], poses=[0.0, 0.0, 0.0, 2.5, 0.0, 3.14])
+    poses = {name: graph.listen(Odometry, f"/{name}/odom") for name in "ab"}
+    for name, other, reach in (("a", "b", 0.2), ("b", "a", math.inf)):
+        graph.add(OptimizerNode, name, h=0.0, b=[0.0, 0.0], neighbors=[other], timeout=60.0)
+        graph.add(RendezvousNode, name, formation=[-0.8, 0.0, 0.8, 0.0], max_distance=reach)
+    graph.wait_for_status("rendezvous: a", "arrived: at its slot [slot (0.20, 0.00)")
+    graph.wait_for_status("rendezvous: b", "arrived: at its slot [slot (1.80, 0.00)")
+    assert max(message.pose.pose.position.x for message in poses["a"]) <= 0.2
+
+
 def test_odometry_that_is_not_finite_is_refused(graph):
     graph.repeat("/r/odom", odometry(math.nan, 0.0))
     graph.add(RendezvousNode, "r")
