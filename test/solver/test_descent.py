@@ -1,6 +1,8 @@
 """The checked descent, on whole families of problems and on the ways in which it can end."""
 
 import math
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from cadgt_ros.solver.nonlinear.expanded import Expanded
 from cadgt_ros.solver.nonlinear.rise import rises
 from cadgt_ros.solver.phase import Phase
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "logistic_regression.py"
 ANCHORS = np.array([[2.6, -0.9, 2.0], [2.6, 0.9, 2.0], [2.6, -0.9, 0.5], [0.7, 0.9, 0.5]])
 
 
@@ -200,3 +203,22 @@ def test_wild_ballots_crash_nothing_and_leave_with_their_sender(seed):
     for robot in network.robots.values():
         assert robot.phase is Phase.PARTIAL
         assert math.dist(robot.report().x, best) <= 1e-6
+
+
+def test_bearings_that_draw_x_onto_an_observer_end_unproven_and_show_their_misfit():
+    places, target = np.array([[0, 0], [40, 0], [10, 30]]), np.array([17.0, 13.0])
+    from_north = np.arctan2(*(target - places).T)
+    costs = [BearingCost(*own, 0.02) for own in zip(places, from_north, strict=True)]
+    result = simulate(Team.from_costs(costs, "ring"))
+    assert result.phase is Phase.UNPROVEN
+    assert result.worst_residual > 5
+
+
+def test_a_logistic_regression_on_raw_features_is_proven():
+    random = np.random.default_rng(0)
+    rows = random.normal(size=(4, 30, 3)) * [1, 1e3, 1e-2] + [0, 2e3, 0]
+    cost = runpy.run_path(str(EXAMPLE))["logistic_cost"]
+    team = Team.from_costs([cost(own, random.random(30) < 0.5) for own in rows], "path")
+    result = simulate(team)
+    assert result.converged
+    assert math.dist(result.x[0], team.optimum) <= result.error_bound + 1e-12

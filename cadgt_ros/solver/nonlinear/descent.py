@@ -119,6 +119,7 @@ class Descent:
     def _consult(self, trial: Trial | None) -> Rounds[Ballot]:
         """Poll until a trial has failed, or the ballots give a proof or a good enough step."""
         state, polls, after, until = self._state, self._polls, self._lead, self._block_folds
+        tolerance, last = state.settings.tolerance, self.outlook is Outlook.QUIET
         if trial and self.ballot.readings.grade == Grade.QUADRATIC:
             after = until = 0.0  # The step has left the estimates as well mixed as they were.
         while True:
@@ -128,14 +129,11 @@ class Descent:
                 if self._undecided(ballot.readings, self.trust.allowance(trial), trial.promise / 2):
                     continue
                 return ballot
-            after = polls.cast_at + shortfall(
-                ballot,
-                self.bound,
-                state.hops,
-                state.settings.tolerance,
-                last=self.outlook is Outlook.QUIET,
-            )
-            if after <= polls.cast_at or polls.exhausted:
+            lacking = shortfall(ballot, self.bound, state.hops, tolerance, last=last)
+            after = polls.cast_at + lacking
+            if last and self.bound.error == math.inf and self._fit_ball(ballot):
+                continue
+            if lacking <= 0.0 or polls.exhausted:
                 self._lead = min(after + _SPARE_LEAD, _LONGEST_LEAD)
                 return ballot
 
@@ -168,10 +166,19 @@ class Descent:
         self._state.eta = ballot.readings.dispersion
         self._reach = _inverse(ballot.readings.inverse_reach)
         self._lookout.look(self.x, ballot, self.bound, self.trust.radius)
-        # One robot's y may be small by chance, so its own R is not enough to size its next ball.
+        self._fit_ball(ballot)
+        self._least_ball = min(self._least_ball, self._state.settings.tolerance)
+
+    def _fit_ball(self, ballot: Ballot) -> bool:
+        """Size the next ballots' ball for this one's R. Return whether it was far from that.
+
+        One robot's y may be small by chance, so its own R is not enough to go by.
+        """
         ball = 2.0 * self.prover.expected(ballot.evidence)
-        moving = self.outlook is Outlook.MOVING or ball == math.inf
-        self._least_ball = min(ball, self._state.settings.tolerance) if moving else ball
+        if ball == math.inf or 0.75 * ball <= self._least_ball <= 4.0 * ball:
+            return False
+        self._least_ball = ball
+        return True
 
 
 def _inverse(size: float) -> float:

@@ -208,7 +208,8 @@ class Search:
             self._fallback.lost()
             return Phase.UNBOUNDED
         # A step that the radius still holds back has met a cusp, such as a bearing's own place.
-        flat = evidence.softness == math.inf and not (proposal.damped or proposal.mirrored)
+        held = math.hypot(*proposal.move) > descent.trust.radius / 10.0
+        flat = evidence.softness == math.inf and not (held or proposal.mirrored)
         return Phase.SINGULAR if flat else Phase.UNPROVEN
 
 
