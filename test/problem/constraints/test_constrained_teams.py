@@ -30,6 +30,22 @@ def random_team(random, awkward):
     return Team.from_costs(costs, edges, x0=starts, constraints=dealt), costs, constraints
 
 
+def within_rounding(team, x):
+    """Whether x meets the constraints as docs/constraints.md says."""
+    way = abs(x) + abs(team.starts).max() + abs(team.region.nearest(team.starts[0])).max()
+    for held in team.region.constraints:
+        if slabs := (one := held.constraint).slabs(len(x)):
+            rows, lower, upper = slabs
+            room = 2e-14 * abs(rows) @ (way + 1e-15)
+            met = (lower - room <= rows @ x).all() and (rows @ x <= upper + room).all()
+        else:
+            room = 1e-14 * (np.linalg.norm(way) + one.radius)
+            met = np.linalg.norm(x[one.entries(len(x))] - one.center) <= one.radius + room
+        if not met:
+            return False
+    return True
+
+
 def test_no_bound_and_no_conflict_is_false_in_random_teams(awkward, judge):
     phases, given_up = Counter(), []
     for seed in range(TEAMS):
@@ -43,7 +59,7 @@ def test_no_bound_and_no_conflict_is_false_in_random_teams(awkward, judge):
         elif result.error_bound < np.inf:
             for x in np.unique(result.x, axis=0):
                 judge.bound(costs, constraints, x, result.error_bound)
-                assert team.region.contains(x)
+                assert within_rounding(team, x)
         if result.phase not in (Phase.CONVERGED, Phase.INFEASIBLE):
             given_up.append(seed)
     print(phases, judge.verdicts, given_up)
