@@ -93,6 +93,13 @@ class Region:
         """Return the point of X that is nearest to x, or x if none is found."""
         return self.project(x, np.zeros_like(x), np.eye(self.dimension)).point
 
+    def clipped(self, x: Floats) -> Floats:
+        """Return x within the bounds on single entries, which a step may miss by its rounding.
+
+        It gives the same bits on every processor.
+        """
+        return np.clip(x, *self._box)
+
     def contains(self, x: Floats) -> bool:
         """Return whether x meets every constraint, up to rounding."""
         return bool((self._boundary.excess(x) <= ROUNDING * self._boundary.sizes(x)).all())
@@ -128,6 +135,14 @@ class Region:
         """Return a curvature plus that of a penalty on the equalities, which is zero on X."""
         rows, _ = self.equalities
         return curvature + (abs(curvature).max() or 1.0) * rows.T @ rows
+
+    @cached_property
+    def _box(self) -> tuple[Floats, Floats]:
+        single = np.count_nonzero(self._boundary.rows, axis=1) == 1
+        rows = self._boundary.rows[single].astype(np.float64)
+        ends = self._boundary.bounds[single].astype(np.float64) / rows.sum(axis=1) + 0.0
+        lower = np.where(rows < 0.0, ends[:, None], -np.inf).max(axis=0, initial=-np.inf)
+        return lower, np.where(rows > 0.0, ends[:, None], np.inf).min(axis=0, initial=np.inf)
 
     def _excluding(self, among: Sequence[Held]) -> tuple[Held, ...] | None:
         found = excluding(Boundary.of([held.constraint for held in among], self.dimension))

@@ -58,7 +58,8 @@ class Walker:
         Raises:
             CostError: If a user's function has failed too often. Until then it vetoes the step.
         """
-        state = self._state
+        state, region = self._state, self._view.region
+        x = region.clipped(x) if region else x
         self.cost = cost = copy.copy(base.cost)
         cost.theta = theta
         if afresh:

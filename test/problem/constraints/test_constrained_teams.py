@@ -46,6 +46,13 @@ def within_rounding(team, x):
     return True
 
 
+@pytest.mark.parametrize("start", [1e3 / 7, 0.7, 33.3])
+def test_a_box_is_met_exactly_from_any_start(start):
+    result = solve([1, 2], [[-5, 1], [-3, 2]], "path", x0=[start, start], constraints=Box(0.1))
+    assert result.converged
+    assert result.x.min() >= 0.1
+
+
 def test_no_bound_and_no_conflict_is_false_in_random_teams(awkward, judge):
     phases, given_up = Counter(), []
     for seed in range(TEAMS):
