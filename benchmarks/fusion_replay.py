@@ -101,7 +101,10 @@ def main() -> None:
                 replay = stack.enter_context(Replay(*options, f"run_{number}"))
             targets = replay.play(row[1:-3])
             count += len(targets)
-            worst.append(max((math.dist(each, row[-3:]) for each in targets), default=math.nan))
+            # In a stream, the first targets of a row may still be those of the row before.
+            truths = rows[max(number - arguments.stream, 0) : number + 1, -3:]
+            distances = (min(math.dist(each, truth) for truth in truths) for each in targets)
+            worst.append(max(distances, default=math.nan))
             print(f"at {row[0]:g} s: {len(targets)} targets, the worst {worst[-1]:.2f} m off")
     errors = np.array(worst)
     print(

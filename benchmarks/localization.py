@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, root
 from scipy.sparse.csgraph import connected_components
 
 from cadgt_ros import PositionCost, RangeCost, Team, solve_team
@@ -89,13 +89,19 @@ class Layout:
             if loss == "cauchy":
                 bent = [np.log1p(z), 1 / (1 + z), -1 / (1 + z) ** 2]
             else:
-                robust, root = robust & (z > 1), np.sqrt(np.maximum(z, 1))
-                bent = [2 * root - 1, 1 / root, -0.5 / root**3]
+                robust, size = robust & (z > 1), np.sqrt(np.maximum(z, 1))
+                bent = [2 * size - 1, 1 / size, -0.5 / size**3]
             return np.where(robust, bent, [z, np.ones_like(z), np.zeros_like(z)])
 
         tight = {"ftol": 1e-15, "xtol": 1e-13, "gtol": 1e-10, "max_nfev": 20_000}
         found = least_squares(residuals, start.ravel(), slopes, loss=rho, f_scale=WIDTH, **tight)
-        return found.x.reshape(-1, 2), found.cost
+
+        def gradient(x: np.ndarray) -> np.ndarray:
+            sizes = residuals(x)
+            return (rho((sizes / WIDTH) ** 2)[1] * sizes) @ slopes(x)
+
+        # The cost stops telling points apart at a few micrometres. The gradient gives the rest.
+        return root(gradient, found.x, tol=1e-14).x.reshape(-1, 2), found.cost
 
     def central_from(self, start: np.ndarray) -> tuple[np.ndarray, float]:
         """As `central`, with Cauchy's loss reached through Huber's."""
@@ -124,7 +130,7 @@ def survey(layouts: dict[int, Layout], save: Path | None) -> None:
         near, cost = layout.central(answer, layout.loss)
         central, central_cost = layout.central_from(layout.fixes)
         ideal, ideal_cost = layout.central(layout.truth, layout.loss)
-        proven = result.converged and np.linalg.norm(answer - near) <= result.error_bound + 1e-6
+        proven = result.converged and np.linalg.norm(answer - near) <= result.error_bound + 1e-10
         if not proven:
             apart, bound = np.linalg.norm(answer - near), result.error_bound
             print(f"layout {seed}: {result.phase.name}, bound {bound:.1e}, scipy {apart:.1e} away")
