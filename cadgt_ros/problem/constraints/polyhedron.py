@@ -68,7 +68,10 @@ class Face:
                 break
             step = self.inverse @ np.where(met, 0.0, missing).astype(np.float64)
             point, moved = point + self._factor @ step, moved + step
-        return point, -weights - moved @ self.inverse
+        # Nearly parallel rows have large multipliers that cancel, so those are refined too.
+        pushes = (moved @ self.inverse).astype(np.longdouble)
+        pushes += (moved - (pushes @ self.rows).astype(np.float64) @ self._factor) @ self.inverse
+        return point, -weights - pushes
 
 
 def minimise_over(

@@ -74,6 +74,12 @@ def test_no_bound_and_no_conflict_is_false_in_random_teams(awkward, judge):
     assert len(given_up) <= 0.01 * TEAMS
 
 
+def test_a_team_comes_to_rest_between_rows_that_are_parallel_to_seven_digits(awkward):
+    team, *_ = random_team(np.random.default_rng(705), awkward)
+    for tolerance, phase in ((1e-6, Phase.CONVERGED), (1e-12, Phase.STALLED)):
+        assert solve_team(team, tolerance=tolerance, max_rounds=600).phase is phase
+
+
 @pytest.mark.parametrize("settings", SETTINGS, ids=str)
 @pytest.mark.parametrize("x0", [None, [3, 2, -1.2]])
 def test_a_tag_over_anchors_on_the_floor_is_found_above_it(settings, x0):
