@@ -51,20 +51,6 @@ def calibration(random: np.random.Generator) -> Team:
     return Team.from_costs(costs, "ring", constraints=Linear(np.diff(np.eye(12), axis=0), lower=0))
 
 
-def corridor(random: np.random.Generator) -> Team:
-    """A load's 20 accelerations follow each robot's waypoints, between the walls it sees."""
-    steps = np.arange(20)
-    places = np.maximum(steps[:, None] - steps + 0.5, 0.0) * 0.25
-    wanted = np.sin(steps / 3) + random.normal(0, 0.1, 20)
-    costs, own = [], {}
-    for robot in range(ROBOTS):
-        rows = places[2 * robot : 2 * robot + 2]
-        h = rows.T @ rows + 0.01 * np.eye(20)
-        costs.append(Cost(h, np.linalg.solve(h, rows.T @ wanted[2 * robot : 2 * robot + 2])))
-        own[robot] = Linear(rows, -0.7, 0.7)
-    return Team.from_costs(costs, "ring", constraints=[Box(-0.4, 0.4), own])
-
-
 def admm(team: Team, penalty: float, relaxation: float) -> Iterator[np.ndarray]:
     """Yield every robot's x: `baselines.admm`, with each x-step within the robot's constraints."""
     links = team.graph.weights.sign()
@@ -102,7 +88,7 @@ def main() -> None:
     """Print the table."""
     print("| team | unknowns | default, proven | ADMM, reached | its penalty and relaxation |")
     print("|---|---|---|---|---|")
-    for make in (meeting, power, calibration, corridor):
+    for make in (meeting, power, calibration):
         team = make(np.random.default_rng(0))
         tolerance = 1e-6 * max(1.0, np.linalg.norm(team.optimum))
         result = solve_team(team, tolerance=tolerance)

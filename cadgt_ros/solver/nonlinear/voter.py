@@ -54,12 +54,13 @@ def vote(
     scatter, bend = view.differences(exchange, factors)
     # x is a double, so its neighbours on the grid of doubles are this far away in y.
     grain = EPSILON * abs(own.curvature) @ abs(x)
+    noise = lengths(whitened(sizes, own.y_error + at.gradient_error + grain)).max()
     readings = Readings(
         highest_rise=math.inf if cost.failure else rises.max(),
         highest_fall=-rises.min(),
         scatter=scatter,
         bend=bend,
-        noise=lengths(whitened(sizes, own.y_error + at.gradient_error + grain)).max(),
+        noise=max(noise, evidence.slip) if view.region else noise,  # A projection rounds too.
         wear=frobenius(congruent(sizes, own.h_error)).max(),
         dispersion=_dispersion(factors, cost.models),
         inverse_reach=1.0 / reach.min(),
