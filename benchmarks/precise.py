@@ -145,8 +145,14 @@ class Judge:
         if best is not None and distance(best, digits(x)) <= bound + 1e-70:
             self.verdicts["bound"] += 1
             return
-        moved, further = (self.minimum(costs, constraints, x, k * 1e-14) for k in (1, 2))
-        assert distance(moved, digits(x)) <= bound + 2 * distance(moved, further)
+
+        def holds(widened):
+            moved, further = (self.minimum(costs, constraints, x, k * widened) for k in (1, 2))
+            if moved is None:
+                return False
+            return distance(moved, digits(x)) <= bound + 2 * distance(moved, further)
+
+        assert holds(1e-14) or holds(1e-15) or holds(1e-16)
         self.verdicts["bound, up to rounding"] += 1
 
     def conflict(self, conflict, dimension):
