@@ -31,7 +31,6 @@ from cadgt_ros.simulation.network import Network
 
 BARE = str(Path(__file__).with_name("bare_exchange.py"))
 SECONDS = 4.0
-REPEATS = 5
 COST_PERIOD = 0.01
 COST_JUMP = 1e3
 TOLERANCE = 1e-9  # A jump then takes over 20 rounds to settle, which is longer than the period.
@@ -125,7 +124,7 @@ def message_bytes(team: Team) -> int:
     return len(Wire().write(network.robots[team.names[0]].epoch.sent[-1]))
 
 
-def speed(against: Path | None) -> None:
+def speed(options: argparse.Namespace) -> None:
     """Print the rate and the CPU time of five robots' rounds, over those of the bare exchange."""
     cases = {
         "bare, best effort": partial(pace, ring(5), bare="best-effort"),  # As the node reads.
@@ -135,9 +134,10 @@ def speed(against: Path | None) -> None:
         "scalar, plain mixing": partial(pace, ring(5).with_settings(mixing="plain")),
         "bare, reliable": partial(pace, ring(5), bare="reliable"),
     }
-    for dimension in (1, 3) if against else ():
-        cases[f"other, {dimension} unknowns"] = partial(pace, ring(5, dimension), checkout=against)
-    runs = np.array([[case() for case in cases.values()] for _ in range(REPEATS)])
+    for dimension in (1, 3) if options.against else ():
+        other = partial(pace, ring(5, dimension), checkout=options.against)
+        cases[f"other, {dimension} unknowns"] = other
+    runs = np.array([[case() for case in cases.values()] for _ in range(options.repeats)])
     with TeamMonitor() as monitor:
         print(type(fastest_executor(monitor.node.context)).__name__)
     print(f"{'':22}rounds/s  of bare  CPU µs  of bare  of scalar")
@@ -147,21 +147,21 @@ def speed(against: Path | None) -> None:
         print(f"{name:22}{rate:8.0f}  {of_bare[0]:7.2f}  {cpu:6.0f}  {ratios}")
 
 
-def large(against: Path | None) -> None:
+def large(options: argparse.Namespace) -> None:
     """Print the CPU time that a node takes for a solve with 256 unknowns, DDS included."""
     team = with_startup_timeout(teams.random_team(teams.ring(5), dimension=256))
-    for checkout in filter(None, (checkouts.THIS, against)):
+    for checkout in filter(None, (checkouts.THIS, options.against)):
         with running(team, checkout=checkout) as run:
             run.monitor.wait(lambda: run.monitor.solutions[team.names[0]].converged, 120)
             times = []
-            for shift in range(1, REPEATS + 1):
+            for shift in range(1, options.repeats + 1):
                 used = run.cpu_seconds()
                 run.solve(10.0 * shift)
                 times.append(run.cpu_seconds() - used)
         print(f"{checkout}: {statistics.median(times):.3f} s of CPU a solve")
 
 
-def growth(_: Path | None) -> None:
+def growth(_: argparse.Namespace) -> None:
     """Print how the rate and the traffic change with robots and with dimension."""
     print("robots  dimension  bytes/round  rounds/s  of the first")
     first = 0.0
@@ -173,7 +173,7 @@ def growth(_: Path | None) -> None:
         print(f"{size:6}  {dimension:9}  {figures}", flush=True)
 
 
-def footprint(_: Path | None) -> None:
+def footprint(_: argparse.Namespace) -> None:
     """Print a node's memory before and after 100,000 rounds, and its CPU share at rest."""
     with running(ring(5)) as run:
         run.drive(10.0)
@@ -192,11 +192,12 @@ def main() -> None:
     parts = {part.__name__: part for part in (speed, large, growth, footprint)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of each case (default: 5)")
     checkouts.add_argument(parser)
     arguments = parser.parse_args()
     keep_discovery_local()
     for name in arguments.parts or parts:
-        parts[name](arguments.against)
+        parts[name](arguments)
 
 
 if __name__ == "__main__":
