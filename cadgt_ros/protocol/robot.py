@@ -267,6 +267,9 @@ class Robot:
                     self.pacing.sent(packet.round, epoch.peers, now)
                 if not (epoch.finish_round() or epoch.broken):
                     break
+                # A short solve ends before its packets could tell that no summons is on its way.
+                if epoch.iteration.phase.at_rest and not epoch.iteration.descending:
+                    releases.team_summons = False
                 if epoch.too_wide or epoch.broken:
                     number, hops = epoch.identity
                     hops = min(2 * hops, MAX_HOPS) if epoch.too_wide else hops

@@ -11,7 +11,7 @@ from history import SECOND, unpacked
 
 import cadgt_ros
 from cadgt_ros import Cost, PositionCost, Team
-from cadgt_ros.protocol.packet import Member, Packet, Roll
+from cadgt_ros.protocol.packet import MARK, Member, Packet, Roll
 from cadgt_ros.simulation import teams
 from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.network import Faults, Network
@@ -130,3 +130,15 @@ def test_a_team_of_ours_alone_keeps_its_epoch_from_one_kind_of_cost_to_the_other
     network.run(1.0)
     assert {(r.phase, r.progress[0]) for r in network.robots.values()} == {(Phase.CONVERGED, 1)}
     assert [robot.notices.take() for robot in network.robots.values()] == [[]] * 4
+
+
+def test_the_shortest_quadratic_solve_lets_older_robots_in_again():
+    team = Team.from_costs([PositionCost([0, 4], 0.1, loss="huber")] * 2, "path")
+    network = Network(team.with_settings(tolerance=1e-3))
+    network.start(team.names, diameter_known=False)
+    network.run(1.0)
+    assert all(robot.introduction().rule.startswith(MARK) for robot in network.robots.values())
+    for name in team.names:
+        network.set_cost(name, Cost(100, [0, 4]))
+    network.run(1.0)
+    assert not any(robot.introduction().rule.startswith(MARK) for robot in network.robots.values())

@@ -142,8 +142,8 @@ def test_fusion_sends_what_the_optimisers_can_solve_together(bench, released, mi
     targets = bench.collect(PoseWithCovarianceStamped, "/a/target", 10)
     arrays = bench.collect(DiagnosticArray, "/diagnostics", 100)
     for name, y in zip("abc", (4.0, 4.0, 12.0), strict=True):
-        values = {"h": 0.0, "b": [0.0, 0.0], "tolerance": 1e-3, "timeout": 30.0}
-        values |= {"neighbors": ["b" if name == "a" else "a"]}
+        values = {"h": 0.0, "b": [0.0, 0.0], "tolerance": 1e-3, "timeout": 4.0}
+        values |= {"neighbors": ["b", "c"] if name == "a" else ["a"]}
         bench.robot(name, **values) if mixed and name != "c" else released(SECOND, name, **values)
         overrides = [Parameter("sighting_variance", value=0.01), Parameter("max_age", value=60.0)]
         fusion = FusionNode(namespace=name, context=bench.context, parameter_overrides=overrides)

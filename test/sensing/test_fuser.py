@@ -169,7 +169,7 @@ def test_one_wrong_range_among_a_sightings_many_is_shown(fusion_team):
     team, places = fusion_team(1, "path"), np.array([[0, 0], [10, 0], [10, 10], [0, 10], [5, -3]])
     values = np.linalg.norm(places - [3.0, 4.0], axis=1) + np.array([0, 0, 3, 0, 0])
     term = KINDS["range"](places, values, 0.1)
-    team.run(1.0, lambda: team.give(team.names[0], Sighting([term], team.now)), 2)
+    team.run(2.0, lambda: team.give(team.names[0], Sighting([term], team.now)), 2)
     assert re.search(r"disagrees by 2\d sigma", statuses(team)[0][0])
 
 

@@ -121,7 +121,11 @@ class FusionNode(Node):
         except ValueError as error:
             self._status.refuse(topics.SOLUTION, str(error))
             return
-        self._team = {*report.members, *report.missing, *report.links, *report.waiting_for}
+        # A new epoch knows no members at first, so nobody is forgotten.
+        named = {*report.members, *report.missing, *report.links, *report.waiting_for}
+        if not named <= self._team:
+            self._team |= named
+            self._survey()
         if target:
             message = _target_to_message(target)
             message.header.stamp, message.header.frame_id = solution.stamp, self._frame
