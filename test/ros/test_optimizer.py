@@ -84,9 +84,12 @@ def test_a_node_subscribes_to_its_neighbours_alone_also_in_nested_namespaces(ben
     bench.until(at(solutions_of(bench, "fleet/a"), [4]))
     assert {subscription.topic_name for subscription in first.subscriptions} == {
         "/fleet/b/cadgt/round",
+        "/fleet/b/cadgt/large_round",
         "/fleet/a/cadgt/join",
         "/fleet/a/cadgt/cost",
         "/fleet/a/cadgt/measurements",
+        "/fleet/a/cadgt/named_measurements",
+        "/fleet/a/cadgt/constraints",
     }
 
 
