@@ -5,6 +5,7 @@
 string sender         # The robot's namespace, without the leading slash.
 uint64 boot           # Tells this run from the robot's earlier runs, and from a namesake.
 string rule           # "sharp" or "paper", then "/chebyshev" under that mixing. Neighbours must agree.
+                      # It opens with "needs cadgt_ros 0.2/" while robots of release 0.1 must stay out.
 float64 tolerance     # The error bound to stop at. Neighbours must agree.
 
 uint64 epoch          # Counts changes of the team's links. 0 while the sender is starting.
