@@ -16,10 +16,17 @@ ANCHORS = {"a": [0.0, 0.0, 0.0], "b": [8.0, 0.0, 0.0], "c": [8.0, 6.0, 0.0], "d"
 
 
 @pytest.fixture
-def detector(ros_domain):
-    """A node in a context of its own: one context cannot give a topic two types."""
+def detector(graph):
+    """A node in a context of its own: one context cannot give a topic two types.
+
+    The contexts meet first. If fusion replaces its subscription while they are still discovering each
+    other, the detector may never hear of the new one.
+    """
     rclpy.init(args=[], context=(context := Context()))
-    yield (node := rclpy.create_node("detector", context=context))
+    node = rclpy.create_node("detector", context=context)
+    graph.wait(lambda: "probe" in node.get_node_names())
+    graph.wait(lambda: "detector" in graph.probe.get_node_names())
+    yield node
     node.destroy_node()
     context.shutdown()
 
