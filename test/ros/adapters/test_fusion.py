@@ -51,6 +51,9 @@ def detector(graph):
     context = Context()
     rclpy.init(args=[], context=context)
     node = rclpy.create_node("detector", context=context)
+    # A subscription that fusion replaces during their discovery may stay unknown to the detector.
+    graph.wait(lambda: "probe" in node.get_node_names())
+    graph.wait(lambda: "detector" in graph.probe.get_node_names())
 
     def repeat(message):
         publisher = node.create_publisher(type(message), "/r/sighting", 1)

@@ -19,8 +19,8 @@ ANCHORS = {"a": [0.0, 0.0, 0.0], "b": [8.0, 0.0, 0.0], "c": [8.0, 6.0, 0.0], "d"
 def detector(graph):
     """A node in a context of its own: one context cannot give a topic two types.
 
-    The contexts meet first. If fusion replaces its subscription while they are still discovering each
-    other, the detector may never hear of the new one.
+    The contexts meet first. If fusion replaces its subscription while they are still discovering
+    each other, the detector may never hear of the new one.
     """
     rclpy.init(args=[], context=(context := Context()))
     node = rclpy.create_node("detector", context=context)
