@@ -13,8 +13,8 @@ import time
 
 import checkouts
 
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.network import Network
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Network
 
 REPEATS = 3
 LEAST_SECONDS = 0.5
@@ -22,7 +22,7 @@ LEAST_SECONDS = 0.5
 
 def solve(dimension: int) -> tuple[float, int]:
     """Return the processor seconds that a solve takes one robot, and its rounds."""
-    team = teams.random_team(teams.ring(5), dimension=dimension)
+    team = generators.random_team(generators.ring(5), dimension=dimension)
     times: list[float] = []
     while len(times) < 2 or sum(times) < LEAST_SECONDS:  # The first loads the certificates.
         network = Network(team)

@@ -8,7 +8,7 @@ from std_msgs.msg import UInt64
 
 from cadgt_ros.msg import Solution
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.ros.runtime.process import run_nodes, steady_timer
+from cadgt_ros.ros.runtime.spin import run_nodes, steady_timer
 
 
 class BareNode(Node):
@@ -23,7 +23,7 @@ class BareNode(Node):
         self._solutions = self.create_publisher(Solution, topics.SOLUTION, qos.LATCHED)
         for other in neighbors:
             topic = topics.topic_of(other, "round")
-            profile = qos.RELIABLE if reading == "reliable" else qos.incoming_rounds(dimension=1)
+            profile = qos.RELIABLE if reading == "reliable" else qos.INCOMING_ROUNDS
             self.create_subscription(UInt64, topic, partial(self._hear, other), profile)
         steady_timer(self, 0.1, self._report)
 

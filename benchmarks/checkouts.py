@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # Those import ROS, which the benchmarks in memory do without.
-    from cadgt_ros.bringup.children import Children
-    from cadgt_ros.bringup.nodes import NodeSpec
+    from cadgt_ros.bringup.child_processes import ChildProcesses
+    from cadgt_ros.bringup.node_spec import NodeSpec
 
 THIS = Path(__file__).resolve().parents[1]
 
@@ -32,10 +32,10 @@ def prefix(checkout: Path) -> list[str]:
 
 
 def start(
-    children: "Children", checkout: Path, node: "NodeSpec", host: Sequence[str] = ()
+    children: "ChildProcesses", checkout: Path, node: "NodeSpec", host: Sequence[str] = ()
 ) -> subprocess.Popen:
     """Run a node with a checkout's executable. `host` is a command to wrap it."""
-    from cadgt_ros.bringup.nodes import command_line, parameter_files
+    from cadgt_ros.bringup.node_spec import command_line, parameter_files
 
     python = [sys.executable] if checkout == THIS else [*prefix(checkout), "python"]
     files = parameter_files([node], children.directory)

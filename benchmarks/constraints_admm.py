@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cadgt_ros import Ball, Box, Cost, Linear, LinearCost, Team, solve_team
-from cadgt_ros.problem.constraints.region import Region
-from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.positive_definite import whiten
 
 ROBOTS = 10
 MOST_ROUNDS = 3_000

@@ -16,8 +16,8 @@ import numpy as np
 from lan import Lan
 
 from cadgt_ros import Ball, Team
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.plan import one_robot
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import one_robot
 from cadgt_ros.msg import Constraints, Cost, Solution
 from cadgt_ros.ros.messages.constraint_messages import constraints_to_message
 from cadgt_ros.ros.monitor import TeamMonitor
@@ -113,7 +113,7 @@ def main() -> None:
         observe(arguments.robots, arguments.turns, arguments.solves)
         return
     team = Meeting(arguments.robots).team(balls=False).with_settings(timeout=30.0)
-    with Lan(arguments.robots) as lan, Children() as children:
+    with Lan(arguments.robots) as lan, ChildProcesses() as children:
         lan.lose(arguments.percent)
         for host, name in enumerate(team.names, 1):
             children.start_optimizers(one_robot(team, name), prefix=lan.prefix(host))

@@ -14,8 +14,8 @@ from precise import Judge
 from scipy.io import loadmat
 
 from cadgt_ros import Cost, Linear, Team, solve_team
-from cadgt_ros.problem.definite import whiten
 from cadgt_ros.problem.limits import MAX_DIMENSION
+from cadgt_ros.problem.positive_definite import whiten
 
 ROBOTS = 10
 PATTERNS = ("LIPMWALK*.npz", "WHLIPBAL*.npz", "*.mat")

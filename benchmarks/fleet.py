@@ -19,14 +19,14 @@ import numpy as np
 import yaml
 
 from cadgt_ros.bringup.arguments import find_team
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local
-from cadgt_ros.bringup.plan import node_parameters, one_robot
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import node_parameters, one_robot
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.msg import Cost
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.simulation import teams
+from cadgt_ros.simulation import generators
 
 RING = find_team("ring5")
 H, B = RING.curvatures.ravel(), RING.targets.ravel()
@@ -65,7 +65,7 @@ def recovery() -> None:
     """Print the time from each event until every robot has published the new optimum."""
     everyone, runs = list(range(5)), []
     for _ in range(REPEATS):
-        with TeamMonitor(RING.names) as monitor, Children() as children:
+        with TeamMonitor(RING.names) as monitor, ChildProcesses() as children:
             set_costs = cost_setter(monitor)
             processes = children.start_optimizers(node_parameters(RING))
             seconds_until(monitor, everyone, B)
@@ -84,7 +84,7 @@ def following() -> None:
     """Print how far the published answers trail an optimum that moves at one unit a second."""
     for mixing, max_rate in itertools.product(("chebyshev", "plain"), (0, 100, 20)):
         team, lags = RING.with_settings(mixing=mixing, max_rate=max_rate), []
-        with TeamMonitor(RING.names) as monitor, Children() as children:
+        with TeamMonitor(RING.names) as monitor, ChildProcesses() as children:
             set_costs = cost_setter(monitor)
             children.start_optimizers(node_parameters(team))
             seconds_until(monitor, list(range(5)), B)
@@ -112,14 +112,14 @@ def team_file(team: Team) -> str:
 def large() -> None:
     """Print the time that the whole command `cadgt run` takes on teams of 100."""
     graphs = {
-        "8-regular": teams.random_regular(100),
-        "grid 10 x 10": teams.grid(10, 10),
-        "geometric": teams.geometric(100),
+        "8-regular": generators.random_regular(100),
+        "grid 10 x 10": generators.grid(10, 10),
+        "geometric": generators.geometric(100),
     }
     for name, graph in graphs.items():
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "team.yaml")
-            path.write_text(team_file(teams.random_team(graph)))
+            path.write_text(team_file(generators.random_team(graph)))
             start = time.monotonic()
             command = ["cadgt", "run", str(path), "--json"]
             result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cadgt_ros.driving.floor import Grid
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.driving.planar_geometry import Pose
 
 WALL, UNKNOWN = 100, -1
 

@@ -13,9 +13,9 @@ import time
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local
-from cadgt_ros.bringup.nodes import NodeSpec
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.ros.monitor import TeamMonitor
 
 NAMES = [f"robot_{number}" for number in range(1, 6)]
@@ -41,7 +41,7 @@ def measure(loss: str) -> None:
             sighting.pose.covariance = variance * np.eye(6).ravel()
             publisher.publish(sighting)
 
-    with TeamMonitor(NAMES) as monitor, Children() as children:
+    with TeamMonitor(NAMES) as monitor, ChildProcesses() as children:
         node, publishers = monitor.node, []
         for index, name in enumerate(NAMES):
             ring = [NAMES[index - 1], NAMES[(index + 1) % len(NAMES)]]

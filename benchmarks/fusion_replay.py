@@ -16,11 +16,11 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.context import Context
 from rclpy.parameter import Parameter
 
-from cadgt_ros.bringup.local import keep_discovery_local
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.msg import Measurements, Term
 from cadgt_ros.node import OptimizerNode
 from cadgt_ros.ros.adapters.fusion import FusionNode
-from cadgt_ros.ros.runtime.process import fastest_executor
+from cadgt_ros.ros.runtime.spin import fastest_executor
 
 PERIOD = 1.0  # Of the sightings.
 TARGETS = 2  # That every robot publishes for a row.

@@ -17,13 +17,13 @@ from floor_plans import building, position_of
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.parameter import Parameter
 
-from cadgt_ros.driving.fences import disc
-from cadgt_ros.driving.floor import Floor, Grid
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.free_space import Floor, Grid
+from cadgt_ros.driving.geofence import disc
+from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.experiments.comparison import markdown
 from cadgt_ros.msg import Ballots
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
-from cadgt_ros.ros.adapters.tracker import pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 from cadgt_ros.ros.runtime import qos

@@ -119,7 +119,7 @@ def same(one: np.ndarray, other: np.ndarray) -> bool:
     return bool(np.linalg.norm(one - other) <= 2 * TOLERANCE)
 
 
-def survey(layouts: dict[int, Layout], save: Path | None) -> None:
+def spectrum(layouts: dict[int, Layout], save: Path | None) -> None:
     """Solve the layouts in memory, and print how they compare with the central answers."""
     counts: dict[str, int] = {}
     errors: dict[str, list[tuple[float, float]]] = {}
@@ -166,12 +166,12 @@ def over_dds(layout: Layout, percent: int) -> None:
     """Run a layout with each robot on a host of lan.py. That needs root, ip and nft."""
     from lan import Lan
 
-    from cadgt_ros.bringup.children import Children
-    from cadgt_ros.bringup.plan import node_parameters
+    from cadgt_ros.bringup.child_processes import ChildProcesses
+    from cadgt_ros.bringup.node_plan import node_parameters
 
     # Twenty processes on a few cores are slow to start, which is not what is measured.
     team = layout.team().with_settings(timeout=60.0)
-    with Lan(ROBOTS) as lan, Children() as children, tempfile.TemporaryDirectory() as folder:
+    with Lan(ROBOTS) as lan, ChildProcesses() as children, tempfile.TemporaryDirectory() as folder:
         lan.lose(percent)
         start = time.monotonic()
         for host, (name, values) in enumerate(node_parameters(team).items(), 1):
@@ -220,7 +220,7 @@ def main() -> None:
         over_dds(Layout.draw(arguments.seed, *shape), arguments.dds)
     else:
         seeds = range(arguments.seed, arguments.seed + arguments.layouts)
-        survey({seed: Layout.draw(seed, *shape) for seed in seeds}, arguments.save)
+        spectrum({seed: Layout.draw(seed, *shape) for seed in seeds}, arguments.save)
 
 
 if __name__ == "__main__":

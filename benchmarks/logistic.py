@@ -16,7 +16,7 @@ from sklearn.datasets import load_breast_cancer
 
 from cadgt_ros import Team, solve_team
 from cadgt_ros.experiments.comparison import markdown
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 
 ROBOTS = 10
 RIDGE = 0.1

@@ -15,8 +15,8 @@ import checkouts
 
 from cadgt_ros import Team, load_team
 from cadgt_ros.experiments.comparison import markdown
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.solver.phase import Phase
 
 LOSSES = (0.0, 0.02, 0.1, 0.3)
@@ -42,8 +42,8 @@ def solve(team: Team, loss: float, seed: int) -> tuple[float, float, int]:
 def measure(files: list[Path], seeds: int) -> list[list]:
     """Return the team, the loss and the medians of `solve`, for each case."""
     cases = {path.stem: load_team(path) for path in files} or {
-        "ring of 20": teams.random_team(teams.ring(20)),
-        "geometric 30": teams.random_team(teams.geometric(30)),
+        "ring of 20": generators.random_team(generators.ring(20)),
+        "geometric 30": generators.random_team(generators.geometric(30)),
     }
     return [
         [name, loss, *map(median, zip(*runs, strict=True))]

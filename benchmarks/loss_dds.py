@@ -18,20 +18,20 @@ import checkouts
 import numpy as np
 from lan import Lan
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.plan import node_parameters, optimizers
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import node_parameters, optimizers
 from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.simulation import teams
+from cadgt_ros.simulation import generators
 
 LONGEST_SOLVE = 120.0
 
 
 def ring(size: int, dimension: int) -> Team:
     """Return a ring with random costs."""
-    return teams.random_team(teams.ring(size), dimension=dimension)
+    return generators.random_team(generators.ring(size), dimension=dimension)
 
 
 CASES = {
@@ -41,7 +41,7 @@ CASES = {
     "72": lambda: ring(5, 72),
     "128": lambda: ring(5, 128),
     "256": lambda: ring(5, 256),
-    "path": lambda: teams.random_team(teams.path(10)).with_settings(diameter_bound=40),
+    "path": lambda: generators.random_team(generators.path(10)).with_settings(diameter_bound=40),
 }
 """Rings of five by their unknowns, a scalar ring of ten, and a scalar path of ten with m = 40."""
 
@@ -63,7 +63,7 @@ class Outcome:
 def trial(lan: Lan, team: Team, releases: list[Path], percent: int, solves: int) -> Outcome:
     """Run a team, whose robots take their code from these checkouts in turn."""
     lan.lose(percent)
-    with Children() as children:
+    with ChildProcesses() as children:
         for index, node in enumerate(optimizers(node_parameters(team))):
             checkouts.start(children, releases[index % len(releases)], node, lan.prefix(index + 1))
         task = children.directory / "task"

@@ -23,11 +23,11 @@ from nav_msgs.msg import Odometry
 from PIL import Image
 from tf2_msgs.msg import TFMessage
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import NodeSpec
-from cadgt_ros.driving.floor import Grid
-from cadgt_ros.driving.plane import Pose
-from cadgt_ros.ros.adapters.tracker import pose_from_message, pose_to_message
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
+from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.ros.adapters.teammate_poses import pose_from_message, pose_to_message
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos
 
@@ -102,7 +102,7 @@ class Fleet(ExitStack):
 
     def __init__(self, grid: Grid, starts: Mapping[str, complex]) -> None:
         super().__init__()
-        self.children = self.enter_context(Children())
+        self.children = self.enter_context(ChildProcesses())
         self._monitor = self.enter_context(TeamMonitor())
         self.node = self._monitor.node
         self.said: dict[str, list[str]] = defaultdict(list)

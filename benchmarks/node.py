@@ -16,18 +16,18 @@ from pathlib import Path
 import checkouts
 import numpy as np
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local, with_startup_timeout
-from cadgt_ros.bringup.plan import node_parameters, optimizers
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import node_parameters, optimizers
+from cadgt_ros.bringup.single_machine import keep_discovery_local, with_startup_timeout
 from cadgt_ros.msg import Cost
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.monitor import TeamMonitor
-from cadgt_ros.ros.optimizer.wire import Wire
+from cadgt_ros.ros.optimizer.round_serialization import RoundSerializer
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.ros.runtime.process import fastest_executor
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.network import Network
+from cadgt_ros.ros.runtime.spin import fastest_executor
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Network
 
 BARE = str(Path(__file__).with_name("bare_exchange.py"))
 SECONDS = 4.0
@@ -84,7 +84,7 @@ class Run:
 @contextmanager
 def running(team: Team, *, bare: str = "", checkout: Path = checkouts.THIS) -> Iterator[Run]:
     """Start a team of real nodes or of bare ones with this QoS, and wait until it is under way."""
-    with TeamMonitor(team.names[:1]) as monitor, Children() as children:
+    with TeamMonitor(team.names[:1]) as monitor, ChildProcesses() as children:
         if bare:
             processes = [
                 children.run(name, [sys.executable, BARE, bare, name, *team.neighbors(index)])
@@ -103,7 +103,7 @@ def running(team: Team, *, bare: str = "", checkout: Path = checkouts.THIS) -> I
 
 def ring(size: int, dimension: int = 1) -> Team:
     """Return the team to measure."""
-    team = teams.random_team(teams.ring(size), dimension=dimension)
+    team = generators.random_team(generators.ring(size), dimension=dimension)
     return team.with_settings(tolerance=TOLERANCE)
 
 
@@ -121,7 +121,7 @@ def message_bytes(team: Team) -> int:
     network = Network(team)
     network.start(team.names)
     network.run(1.0)
-    return len(Wire().write(network.robots[team.names[0]].epoch.sent[-1]))
+    return len(RoundSerializer().write(network.robots[team.names[0]].epoch.sent[-1]))
 
 
 def speed(options: argparse.Namespace) -> None:
@@ -149,7 +149,7 @@ def speed(options: argparse.Namespace) -> None:
 
 def large(options: argparse.Namespace) -> None:
     """Print the CPU time that a node takes for a solve with 256 unknowns, DDS included."""
-    team = with_startup_timeout(teams.random_team(teams.ring(5), dimension=256))
+    team = with_startup_timeout(generators.random_team(generators.ring(5), dimension=256))
     for checkout in filter(None, (checkouts.THIS, options.against)):
         with running(team, checkout=checkout) as run:
             run.monitor.wait(lambda: run.monitor.solutions[team.names[0]].converged, 120)

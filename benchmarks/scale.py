@@ -14,7 +14,7 @@ import numpy as np
 
 from cadgt_ros import solve
 from cadgt_ros.experiments.comparison import markdown
-from cadgt_ros.simulation import teams
+from cadgt_ros.simulation import generators
 
 
 class Run(NamedTuple):
@@ -37,7 +37,7 @@ def measure(size: int) -> Run:
     """Generate a team, then time building and solving it."""
     solve([1, 2], [3, 4], "path")  # Finishes the lazy imports.
     idle = peak_megabytes()
-    edges = teams.random_regular(size).edges
+    edges = generators.random_regular(size).edges
     h, b = np.random.default_rng(0).uniform([1.0, 0.0], 10.0, (size, 2)).T
     start = time.perf_counter()
     result = solve(h, b, edges)

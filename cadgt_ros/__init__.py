@@ -14,13 +14,13 @@ if TYPE_CHECKING:
     from cadgt_ros.problem.constraints.shapes import Box as Box
     from cadgt_ros.problem.constraints.shapes import Linear as Linear
     from cadgt_ros.problem.costs.bearing import BearingCost as BearingCost
-    from cadgt_ros.problem.costs.cost import Cost as Cost
     from cadgt_ros.problem.costs.elevation import ElevationCost as ElevationCost
     from cadgt_ros.problem.costs.linear_term import LinearCost as LinearCost
     from cadgt_ros.problem.costs.position import PositionCost as PositionCost
+    from cadgt_ros.problem.costs.quadratic import Cost as Cost
     from cadgt_ros.problem.costs.range_difference import RangeDifferenceCost as RangeDifferenceCost
     from cadgt_ros.problem.costs.ranges import RangeCost as RangeCost
-    from cadgt_ros.problem.costs.smooth import SmoothCost as SmoothCost
+    from cadgt_ros.problem.costs.user_functions import SmoothCost as SmoothCost
     from cadgt_ros.problem.team import Team as Team
     from cadgt_ros.simulation.api import solve as solve
     from cadgt_ros.simulation.api import solve_team as solve_team
@@ -34,7 +34,7 @@ _MODULES = {
     "Ball": "problem.constraints.shapes",
     "BearingCost": "problem.costs.bearing",
     "Box": "problem.constraints.shapes",
-    "Cost": "problem.costs.cost",
+    "Cost": "problem.costs.quadratic",
     "ElevationCost": "problem.costs.elevation",
     "InputError": "errors",
     "Linear": "problem.constraints.shapes",
@@ -43,7 +43,7 @@ _MODULES = {
     "RangeCost": "problem.costs.ranges",
     "RangeDifferenceCost": "problem.costs.range_difference",
     "Result": "simulation.result",
-    "SmoothCost": "problem.costs.smooth",
+    "SmoothCost": "problem.costs.user_functions",
     "Team": "problem.team",
     "certify": "certification",
     "load_team": "team_file.reader",

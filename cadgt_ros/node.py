@@ -9,16 +9,16 @@ from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
-from cadgt_ros.problem.constraints.holding import checked_holding
+from cadgt_ros.problem.constraints.own_constraints import checked_constraints
 from cadgt_ros.problem.costs.objective import Objective
-from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.error_messages import quoted, suggestion
+from cadgt_ros.problem.robot_names import check_name
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.ros.runtime.process import run_nodes
+from cadgt_ros.ros.runtime.spin import run_nodes
 from cadgt_ros.team_file.constraint_entries import constraints_to_text
-from cadgt_ros.team_file.named import unknowns_to_text
+from cadgt_ros.team_file.unknowns_entries import unknowns_to_text
 
 __all__ = ["OptimizerNode", "run_node"]
 
@@ -46,7 +46,9 @@ def run_node(
         if name is not None:
             check_name(str(name).removeprefix("/"))
         if not isinstance(given := parameters.get("constraints", ""), str):
-            parameters["constraints"] = constraints_to_text(checked_holding(given, cost.dimension))
+            parameters["constraints"] = constraints_to_text(
+                checked_constraints(given, cost.dimension)
+            )
         overrides = [_parameter(key, value) for key, value in _flat(parameters)]
         node = OptimizerNode(cost, namespace=name, parameter_overrides=overrides)
         yield node  # From here on it is destroyed for us.

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from cadgt_ros.bringup.arguments import find_team
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import share_processes
-from cadgt_ros.bringup.plan import node_parameters, optimizers
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import node_parameters, optimizers
+from cadgt_ros.bringup.node_spec import share_processes
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.report import outcome
@@ -29,7 +29,7 @@ def launch_team(team: Team | str | os.PathLike[str], *, namespace: str = "") -> 
 
     The namespace is absolute, as that of `wait_for_solution` is.
     """
-    from cadgt_ros.bringup.actions import launch_node
+    from cadgt_ros.bringup.launch_actions import launch_node
 
     nodes = optimizers(node_parameters(_load(team), namespace))
     return [launch_node(*group) for group in share_processes(nodes)]
@@ -38,7 +38,7 @@ def launch_team(team: Team | str | os.PathLike[str], *, namespace: str = "") -> 
 @contextmanager
 def running_team(team: Team | str | os.PathLike[str], *, namespace: str = "") -> Iterator[None]:
     """Run a team's optimisers as child processes for a `with` block. This needs no launch."""
-    with Children() as children:
+    with ChildProcesses() as children:
         children.start_optimizers(node_parameters(_load(team), namespace))
         yield
 

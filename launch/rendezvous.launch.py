@@ -17,12 +17,12 @@ from launch.actions import (
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
-from cadgt_ros.bringup import actions
+from cadgt_ros.bringup import launch_actions
 from cadgt_ros.bringup.arguments import given_count, given_namespace
-from cadgt_ros.bringup.lifetime import claim_clock, fail_on_exit, parent_prefix
-from cadgt_ros.bringup.local import keep_discovery_local
+from cadgt_ros.bringup.process_lifetime import claim_clock, fail_on_exit, parent_prefix
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.demo import gazebo
-from cadgt_ros.demo.cast import robot_processes, team_node
+from cadgt_ros.demo.demo_nodes import robot_processes, team_node
 from cadgt_ros.demo.scenario import Role, scatter
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import share_directory
@@ -75,12 +75,12 @@ def _start(context: LaunchContext) -> Iterator[Action]:
         yield from _gazebo(roles, namespace, headless=given["headless"] == "true")
     else:
         simulator = team_node("kinematic_simulator", roles, namespace)
-        yield actions.launch_node(simulator, on_exit=fail_on_exit("the simulator"))
+        yield launch_actions.launch_node(simulator, on_exit=fail_on_exit("the simulator"))
     watchdog = team_node("watchdog", roles, namespace)
-    yield actions.launch_node(watchdog, on_exit=fail_on_exit("the watchdog"))
-    yield actions.launch_node(team_node("markers", roles, namespace))
+    yield launch_actions.launch_node(watchdog, on_exit=fail_on_exit("the watchdog"))
+    yield launch_actions.launch_node(team_node("markers", roles, namespace))
     for nodes in robot_processes(roles, namespace):
-        yield actions.launch_node(*nodes)
+        yield launch_actions.launch_node(*nodes)
     if given["rviz"] == "true":
         if "rviz2" not in get_packages_with_prefixes():
             raise InputError("RViz is missing: run `sudo apt install ros-$ROS_DISTRO-rviz2`")
@@ -102,7 +102,7 @@ def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterato
             "Gazebo or its bridge is missing: run `sudo apt install ros-$ROS_DISTRO-ros-gz` and "
             "source ROS again, or launch with simulator:=kinematic"
         )
-    world, bridge = gazebo.write_files(roles, actions.launch_directory())
+    world, bridge = gazebo.write_files(roles, launch_actions.launch_directory())
     # Server and window are two processes with no shell between, so that signals reach them.
     # They ignore a closed terminal, and any gentle signal in their first second.
     options = {"name": "gz", "output": "screen", "prefix": parent_prefix("KILL")}

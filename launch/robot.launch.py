@@ -4,10 +4,10 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
-from cadgt_ros.bringup.actions import common_arguments, launch_directory, take_arguments
-from cadgt_ros.bringup.lifetime import parent_environment
-from cadgt_ros.bringup.nodes import parameter_files
-from cadgt_ros.bringup.plan import ADAPTERS, robot_nodes
+from cadgt_ros.bringup.launch_actions import common_arguments, launch_directory, take_arguments
+from cadgt_ros.bringup.node_plan import ADAPTERS, robot_nodes
+from cadgt_ros.bringup.node_spec import parameter_files
+from cadgt_ros.bringup.process_lifetime import parent_environment
 
 
 def _nodes(context: LaunchContext) -> list[Node]:

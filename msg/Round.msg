@@ -21,6 +21,6 @@ float64[] step        # What is subtracted from x before it is averaged (d).
 float64[] curvature   # The estimate of the mean curvature: upper triangle, by rows (d(d+1)/2).
 float64[] probe       # The random signals whose decay gives sigma (4).
 float64[] layers      # Max-consensus layers 0 to m-1, one row of 8 signals each (8m).
-                      # A descent adds m summonses, the rise and a ballot; see docs/nonlinear.md.
+                      # A descent adds m requests, and the values of its poll; see docs/nonlinear.md.
 
 Roll[<=1] roll        # Who is there. Sent in an epoch's first rounds and in heartbeats.

@@ -36,12 +36,14 @@ LAYERS = [*WITHOUT_ROS, "msg", "ros", "node", "bringup", "demo", "testing", "cli
 # The same holds for the parts of these layers.
 PARTS = {
     "problem": """
-        limits wording names settings arrays definite unknowns wide graphs costs constraints
-        central team freedom mirror fit
+        limits error_messages robot_names settings array_checks positive_definite unknowns
+        extended_precision graphs costs constraints central_solver team gauge_freedom
+        mirror_ambiguity goodness_of_fit
     """,
     "solver": """
-        factors algebra phase signals ballot exchange local_cost equations state fallback gauge
-        watch thrift plain chebyshev nonlinear iteration
+        cholesky algebra phase error_bound max_consensus_poll neighbor_exchange local_cost
+        update_equations iteration_state warm_start residual_norms termination cached_inverse
+        plain chebyshev nonlinear iteration
     """,
     "ros": "runtime messages optimizer adapters monitor",
 }
@@ -112,6 +114,12 @@ def test_no_two_modules_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES)
+    names = Counter(n.name for tree in trees for n in tree.body if isinstance(n, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []
+
+
 def test_the_manual_lists_the_layers_in_their_order():
     text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     cells = re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
@@ -125,7 +133,7 @@ def test_only_the_team_file_and_parameter_files_are_yaml():
 
 
 def test_what_decides_a_launch_imports_no_ros():
-    code = "import sys, cadgt_ros.bringup.plan; print(*sys.modules)"
+    code = "import sys, cadgt_ros.bringup.node_plan; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"rclpy", "cadgt_ros.msg", *WITH_LAUNCH}.isdisjoint(loaded)
 
@@ -142,7 +150,9 @@ def test_imports_point_one_way():
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = module_graph()
-    assert "cadgt_ros.ros.runtime.process" in graph["cadgt_ros.ros.runtime.start"]  # In a function.
+    assert (
+        "cadgt_ros.ros.runtime.spin" in graph["cadgt_ros.ros.runtime.entry_point"]
+    )  # In a function.
     graphlib.TopologicalSorter(graph).prepare()  # Its error names the circle.
 
 

@@ -8,7 +8,7 @@ from functools import cache
 
 from cadgt_ros.certification import paper
 from cadgt_ros.certification.certificate import Certificate, check_class, closed_form
-from cadgt_ros.certification.explicit import explicit
+from cadgt_ros.certification.closed_form_bounds import explicit
 from cadgt_ros.certification.table import BUNDLED, Table
 from cadgt_ros.errors import InputError
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cadgt_ros.certification import RULES
-from cadgt_ros.certification.generate import axes, generate, unproven
+from cadgt_ros.certification.generate_tables import axes, generate, unproven
 from cadgt_ros.certification.table import BUNDLED, Table
 from cadgt_ros.errors import InputError
 

@@ -8,7 +8,7 @@ import math
 from fractions import Fraction
 
 from cadgt_ros.certification.certificate import Certificate, closed_form
-from cadgt_ros.certification.golden import maximise
+from cadgt_ros.certification.golden_section import maximise
 
 
 def tracking_radius(beta: float, sigma: float) -> float:

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 from cadgt_ros.certification import verifier
 from cadgt_ros.certification.certificate import Certificate
-from cadgt_ros.certification.discs import find_discs
-from cadgt_ros.certification.golden import maximise
+from cadgt_ros.certification.disc_search import find_discs
+from cadgt_ros.certification.golden_section import maximise
 
 # The search accepts only what long arcs can show, which leaves the verifier room to spare.
 SEARCH_ARC = 0.05

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from cadgt_ros.certification.certificate import Certificate
-from cadgt_ros.certification.discs import Arc, find_discs
+from cadgt_ros.certification.disc_search import Arc, find_discs
 from cadgt_ros.certification.separation import (
     Numbers,
     lift_curvatures,

@@ -7,12 +7,12 @@ from cadgt_ros import certification
 from cadgt_ros.bringup.arguments import given_settings, given_team
 from cadgt_ros.certification.spectrum import spectral_radius
 from cadgt_ros.cli import options
-from cadgt_ros.cli.output import print_json, print_table
+from cadgt_ros.cli.result_output import print_json, print_table
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.solver.chebyshev.planning import forecast
+from cadgt_ros.solver.chebyshev.block_planning import forecast
 from cadgt_ros.solver.chebyshev.polynomial import Interval
-from cadgt_ros.solver.chebyshev.survey import hops_of_a_ring
+from cadgt_ros.solver.chebyshev.spectrum_estimate import hops_of_a_ring
 
 _LARGEST_SPECTRUM = 500  # Robots times unknowns; past this the exact radius takes seconds.
 

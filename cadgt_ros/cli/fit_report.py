@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.fit import Fit
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.error_messages import vector
+from cadgt_ros.problem.goodness_of_fit import Fit
 from cadgt_ros.problem.team import Team
-from cadgt_ros.problem.wording import vector
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.solver.phase import Phase
 

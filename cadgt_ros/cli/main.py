@@ -10,9 +10,9 @@ from typing import NoReturn
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import version
-from cadgt_ros.ros.runtime.failures import check_ros, refuse, starting
-from cadgt_ros.ros.runtime.start import use_one_blas_thread
-from cadgt_ros.ros.runtime.stopping import exit_on_signal, on_stop_signal
+from cadgt_ros.ros.runtime.entry_point import use_one_blas_thread
+from cadgt_ros.ros.runtime.shutdown import exit_on_signal, on_stop_signal
+from cadgt_ros.ros.runtime.startup_errors import check_ros, refuse, starting
 
 _COMMANDS = {
     "run": "start a team as ROS 2 nodes on this machine, and print its answer",

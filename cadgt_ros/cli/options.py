@@ -5,7 +5,7 @@ import dataclasses
 from pathlib import Path
 
 from cadgt_ros.bringup.arguments import EXAMPLES
-from cadgt_ros.cli.files import PICTURE_FORMATS, check_output, writing
+from cadgt_ros.cli.output_files import PICTURE_FORMATS, check_output, writing
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.simulation.plots import plot_trace

@@ -9,7 +9,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from cadgt_ros.cli.files import writing
+from cadgt_ros.cli.output_files import writing
 from cadgt_ros.experiments import comparison, figures
 from cadgt_ros.experiments.instances import Instance, measure_instance
 from cadgt_ros.simulation.plots import save_figure

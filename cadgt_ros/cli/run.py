@@ -12,14 +12,14 @@ from functools import partial
 import numpy as np
 
 from cadgt_ros.bringup.arguments import given_team
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local, with_startup_timeout
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import node_parameters
+from cadgt_ros.bringup.single_machine import keep_discovery_local, with_startup_timeout
 from cadgt_ros.cli import options
-from cadgt_ros.cli.output import distance, print_result, reference
 from cadgt_ros.cli.progress import progress_line, round_text
+from cadgt_ros.cli.result_output import distance, print_result, reference
 from cadgt_ros.msg import Solution
-from cadgt_ros.problem.constraints.region import Standing
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.monitor import TeamMonitor
@@ -65,7 +65,7 @@ def main(arguments: argparse.Namespace) -> int:
     with (
         TeamMonitor() as monitor,
         _free_namespace(monitor, arguments.namespace) as namespace,
-        Children() as children,
+        ChildProcesses() as children,
     ):
         rate = 0.0 if recorder else min(10.0, _SOLUTIONS_A_SECOND / len(team.names))
         nodes = node_parameters(team, namespace)
@@ -75,10 +75,10 @@ def main(arguments: argparse.Namespace) -> int:
         if recorder:
             monitor.on_solution = partial(_record, recorder, team)
         failure = _follow(team, monitor, children)
-        reports, standing = monitor.reports, Standing()
+        reports, active_set = monitor.reports, ActiveSet()
         if team.region and not failure:
-            standing = monitor.standing(team.names[0], namespace, _REGION_WAIT)
-    status = print_result(team, reports, standing, as_json=arguments.json, failure=failure)
+            active_set = monitor.active_set(team.names[0], namespace, _REGION_WAIT)
+    status = print_result(team, reports, active_set, as_json=arguments.json, failure=failure)
     if recorder:
         options.save_trace(recorder.finish(), arguments)
     return status
@@ -114,7 +114,7 @@ def _wrong_answer(team: Team, reports: Mapping[str, Report]) -> str | None:
     return None
 
 
-def _follow(team: Team, monitor: TeamMonitor, children: Children) -> str | None:
+def _follow(team: Team, monitor: TeamMonitor, children: ChildProcesses) -> str | None:
     """Show progress until every robot has stopped. Return what went wrong, if anything did."""
     rate = team.settings.max_rate
     patience = 2 * team.settings.timeout + 10.0 + (2.0 / rate if rate else 0.0)

@@ -10,16 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.cli import options
-from cadgt_ros.cli.files import PICTURE_FORMATS, check_output, writing
-from cadgt_ros.cli.output import finite, print_json, print_table
+from cadgt_ros.cli.output_files import PICTURE_FORMATS, check_output, writing
 from cadgt_ros.cli.progress import progress_line
-from cadgt_ros.demo import drawing
-from cadgt_ros.demo.cast import MAX_SEPARATE_ROBOTS, robot_processes, team_node
+from cadgt_ros.cli.result_output import finite, print_json, print_table
+from cadgt_ros.demo import animation
+from cadgt_ros.demo.arrival_monitor import ArrivalMonitor
+from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS, robot_processes, team_node
 from cadgt_ros.demo.recording import Recording
-from cadgt_ros.demo.referee import Referee
 from cadgt_ros.demo.scenario import Role, scatter
 from cadgt_ros.errors import InputError
 from cadgt_ros.ros.monitor import TeamMonitor
@@ -55,12 +55,12 @@ def main(arguments: argparse.Namespace) -> int:
     # A namespace of its own keeps the run from driving, or hearing, any other robot here.
     namespace = f"/rendezvous_{os.getpid()}"
     with TeamMonitor() as monitor:
-        referee = Referee(monitor, roles, namespace)
+        referee = ArrivalMonitor(monitor, roles, namespace)
         failure = _run(monitor, referee, namespace, arguments.kill)
     (print_json if arguments.json else _print)(_summary(referee.recording, failure))
     if arguments.plot:
         with writing(arguments.plot):
-            drawing.draw(referee.recording, arguments.plot)
+            animation.draw(referee.recording, arguments.plot)
     return int(bool(failure))
 
 
@@ -74,13 +74,15 @@ def _check(arguments: argparse.Namespace, roles: Sequence[Role]) -> None:
         check_output(arguments.plot, _FORMATS)
 
 
-def _run(monitor: TeamMonitor, referee: Referee, namespace: str, victim: str | None) -> str | None:
+def _run(
+    monitor: TeamMonitor, referee: ArrivalMonitor, namespace: str, victim: str | None
+) -> str | None:
     """Run the processes until the scenario is over. Return what went wrong, if anything did."""
     recording = referee.recording
     roles = list(recording.roles.values())
     patience = _PATIENCE + _PATIENCE_A_ROBOT * len(roles)
     deadline = time.monotonic() + patience
-    with Children() as children, Children() as doomed, progress_line() as show:
+    with ChildProcesses() as children, ChildProcesses() as doomed, progress_line() as show:
         helpers = [[team_node(executable, roles, namespace)] for executable in _TEAM_NODES]
         remap, targets = {CLOCK: f"{namespace}{CLOCK}"}, []
         for nodes in (*robot_processes(roles, namespace), *helpers):
@@ -103,7 +105,7 @@ def _run(monitor: TeamMonitor, referee: Referee, namespace: str, victim: str | N
     return "two robots touched" if recording.smallest_gap <= 0 else None
 
 
-def _progress(referee: Referee) -> str:
+def _progress(referee: ArrivalMonitor) -> str:
     count = f"{len(referee.arrived)} of {len(referee.recording.living)}"
     return f"{referee.recording.now:.1f} s: {count} robots are at their slots"
 

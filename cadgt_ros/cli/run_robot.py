@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from cadgt_ros.bringup.arguments import given_team
-from cadgt_ros.bringup.nodes import command_line, parameter_files
-from cadgt_ros.bringup.plan import one_robot, optimizers
+from cadgt_ros.bringup.node_plan import one_robot, optimizers
+from cadgt_ros.bringup.node_spec import command_line, parameter_files
 from cadgt_ros.cli import options
 from cadgt_ros.resources import executable
-from cadgt_ros.ros.runtime.stopping import own_signals
+from cadgt_ros.ros.runtime.shutdown import own_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,10 @@ import argparse
 
 from cadgt_ros.bringup.arguments import given_team
 from cadgt_ros.cli import options
-from cadgt_ros.cli.output import print_result
 from cadgt_ros.cli.progress import progress_line, round_text
+from cadgt_ros.cli.result_output import print_result
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation.vectorized import simulate
 from cadgt_ros.solver.iteration import Iteration
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from cadgt_ros.bringup.arguments import EXAMPLES, find_team
 from cadgt_ros.cli import options
-from cadgt_ros.cli.output import print_status
+from cadgt_ros.cli.result_output import print_status
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.region import Standing
-from cadgt_ros.problem.names import name_fault
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet
+from cadgt_ros.problem.robot_names import name_fault
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import topics
 from cadgt_ros.solver.phase import Phase
@@ -52,18 +52,18 @@ def main(arguments: argparse.Namespace) -> int:
         else:
             names = _find_robots(monitor, arguments.namespace, wait)
         reports = monitor.reports
-        standing = _standing(monitor, arguments.namespace)
-        return print_status(names, reports, standing, local=local, as_json=arguments.json)
+        active_set = _active_set(monitor, arguments.namespace)
+        return print_status(names, reports, active_set, local=local, as_json=arguments.json)
 
 
-def _standing(monitor: TeamMonitor, namespace: str) -> Standing:
+def _active_set(monitor: TeamMonitor, namespace: str) -> ActiveSet:
     """Return the constraints of a robot that is in a conflict, or else of any that has some."""
     reports = monitor.reports
     for name in sorted(reports, key=lambda name: reports[name].phase is not Phase.INFEASIBLE):
         topic = topics.topic_of(topics.qualify(name, namespace), topics.REGION)
         if reports[name].phase is Phase.INFEASIBLE or monitor.node.count_publishers(topic):
-            return monitor.standing(name, namespace, _DISCOVERY)
-    return Standing()
+            return monitor.active_set(name, namespace, _DISCOVERY)
+    return ActiveSet()
 
 
 def _is_team(word: str) -> bool:

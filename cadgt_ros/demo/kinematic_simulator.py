@@ -15,11 +15,11 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.driving.plane import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.tracker import pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _STEP = 0.05
 _LEAD = 3  # Steps on one command, after which `lockstep` waits for the next.

@@ -13,13 +13,13 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cadgt_ros.demo.palette import GREY, Color, robot_color
 from cadgt_ros.driving.mission import Mission
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros.adapters import adapter
-from cadgt_ros.ros.adapters.tracker import Tracker, pose_to_message
+from cadgt_ros.ros.adapters import optimizer_client
+from cadgt_ros.ros.adapters.teammate_poses import TeammatePoses, pose_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _PERIOD = 0.1
 _WHITE: Color = (0.95, 0.95, 0.95)
@@ -43,9 +43,9 @@ class MarkersNode(Node):
         self._poses: dict[str, Pose] = {}
         self._heard: dict[str, tuple[Solution, float]] = {}
         self._drawn: set[tuple[str, int]] = set()
-        status = adapter.Status(self)
+        status = optimizer_client.Status(self)
         status.show("drawing", healthy=True)
-        Tracker(
+        TeammatePoses(
             self,
             self._frame,
             on_pose=lambda name, pose, _: self._poses.update({name: pose}),

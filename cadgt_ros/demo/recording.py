@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.demo.scenario import Role
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.driving.route import Points
 from cadgt_ros.driving.steering import Drive
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.errors import InputError
 
 MAX_SIMULATED = 60

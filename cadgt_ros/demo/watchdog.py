@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist
 from rclpy.node import Node
 
 from cadgt_ros.ros.runtime import parameters, qos, topics
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _CHECKS_A_TIMEOUT = 5
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from cadgt_ros.problem.constraints.region import Conflict, Held
+from cadgt_ros.problem.constraints.feasible_region import Conflict, HeldConstraint
 
 WHOLE_TEAM = ("start", "always", "never")
 
@@ -34,7 +34,7 @@ class Answer(NamedTuple):
     missing: tuple[str, ...]
     anchor: complex | None
     """The p − o of ours that this answer includes, if any."""
-    constraints: tuple[Held, ...] = ()
+    constraints: tuple[HeldConstraint, ...] = ()
     """The team's constraints on the meeting point."""
     conflict: Conflict | None = None
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.meeting_point import Meeting
 from cadgt_ros.driving.mission import Activity
-from cadgt_ros.driving.plane import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
 from cadgt_ros.driving.steering import Drive
 
 _NUDGE = 0.1  # How far one nudge moves the meeting point, in m.

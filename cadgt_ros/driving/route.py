@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.planar_geometry import Pose
 
 Points = NDArray[np.complex128]
 

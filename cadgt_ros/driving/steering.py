@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadgt_ros.driving.plane import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
 from cadgt_ros.driving.route import Points, covers, plan
 
 BLIND_TIME = 0.5  # T, in seconds.

@@ -12,7 +12,7 @@ import numpy as np
 
 from cadgt_ros.experiments import rounds
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import baselines, teams
+from cadgt_ros.simulation import baselines, generators
 
 COLUMNS = ("team", "σ", "η", "sharp", "paper", "oracle", "AdGT", "DGT", "plain averaging")
 METHODS = (
@@ -31,21 +31,25 @@ def ring_of_five(seed: int = 0) -> Team:
 def sample_teams(seed: int = 0) -> dict[str, Team]:
     """Return teams that mix fast and slowly, with mild and harsh curvatures."""
     graphs = {
-        "ring of 10": teams.ring(10),
-        "path of 10": teams.path(10),
-        "star of 10": teams.star(10),
-        "bipartite 5 + 5": teams.bipartite(5, 5),
-        "grid 5 x 5": teams.grid(5, 5),
-        "geometric 30": teams.geometric(30, seed=seed),
-        "dense 30": teams.dense(30, seed=seed),
-        "8-regular 200": teams.random_regular(200, seed=seed),
+        "ring of 10": generators.ring(10),
+        "path of 10": generators.path(10),
+        "star of 10": generators.star(10),
+        "bipartite 5 + 5": generators.bipartite(5, 5),
+        "grid 5 x 5": generators.grid(5, 5),
+        "geometric 30": generators.geometric(30, seed=seed),
+        "dense 30": generators.dense(30, seed=seed),
+        "8-regular 200": generators.random_regular(200, seed=seed),
     }
     return {
         "the paper's ring of 5": ring_of_five(seed),
-        **{name: teams.random_team(graph, seed=seed) for name, graph in graphs.items()},
-        "ring of 10, one stiff": teams.stiff_team(teams.ring(10), seed=seed),
-        "ring of 8, 3 x 3 costs": teams.random_team(teams.ring(8), seed=seed, dimension=3),
-        "ring of 8, bearings": teams.random_team(teams.ring(8), seed=seed, dimension=2, rank=1),
+        **{name: generators.random_team(graph, seed=seed) for name, graph in graphs.items()},
+        "ring of 10, one stiff": generators.stiff_team(generators.ring(10), seed=seed),
+        "ring of 8, 3 x 3 costs": generators.random_team(
+            generators.ring(8), seed=seed, dimension=3
+        ),
+        "ring of 8, bearings": generators.random_team(
+            generators.ring(8), seed=seed, dimension=2, rank=1
+        ),
     }
 
 

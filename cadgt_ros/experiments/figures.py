@@ -11,11 +11,11 @@ from scipy.optimize import brentq
 from cadgt_ros.certification import certify, paper
 from cadgt_ros.experiments import rounds
 from cadgt_ros.experiments.instances import Instance
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation import baselines
-from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.plots import new_figure
+from cadgt_ros.simulation.vectorized import simulate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ import numpy as np
 from cadgt_ros.certification import certify
 from cadgt_ros.certification.spectrum import oracle_step, spectral_radius
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import teams
+from cadgt_ros.simulation import generators
 
 _DENSE_IS_FASTER = 0.25  # The share of links above which W multiplies faster as a full array.
 
@@ -37,7 +37,7 @@ def measure_instance(size: int, seed: int) -> Instance:
     probability = min((2.0 / size) ** random.uniform(-0.1, 1.0), 1.0)
     lowest, highest = sorted(random.uniform(1.0, 10.0, 2).tolist())
     h = random.uniform(lowest, highest, size)
-    team = Team.from_arrays(h, np.zeros(size), teams.dense(size, probability, seed=seed))
+    team = Team.from_arrays(h, np.zeros(size), generators.dense(size, probability, seed=seed))
     sigma, sparse = team.graph.sigma, team.graph.weights
     weights = sparse.toarray() if probability > _DENSE_IS_FASTER else sparse
     beta = oracle_step(weights, h)

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.packet import Packet
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.simulation import baselines
-from cadgt_ros.simulation.batch import simulate
-from cadgt_ros.simulation.network import Network
+from cadgt_ros.simulation.lossy_network import Network
+from cadgt_ros.simulation.vectorized import simulate
 from cadgt_ros.solver.iteration import Iteration
 from cadgt_ros.solver.phase import Phase
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from cadgt_ros.certification import RULES
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
-from cadgt_ros.problem.wording import quoted
 
 _LARGEST_PARAMETER = 2**63 - 1  # What an integer ROS parameter holds.
 _MIXINGS = ("auto", "chebyshev", "plain")

@@ -12,27 +12,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError, InputWarning
-from cadgt_ros.problem import definite
-from cadgt_ros.problem.arrays import (
+from cadgt_ros.problem import positive_definite
+from cadgt_ros.problem.array_checks import (
     Floats,
     as_floats,
     checked_curvatures,
     checked_numbers,
     checked_targets,
 )
-from cadgt_ros.problem.central import central_minimum
-from cadgt_ros.problem.constraints.holding import Holding, dealt
-from cadgt_ros.problem.constraints.reference import minimum_within
-from cadgt_ros.problem.constraints.region import Region
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.central_solver import central_minimum
+from cadgt_ros.problem.constraints.central_minimum import minimum_within
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, dealt
 from cadgt_ros.problem.costs.objective import Objective
+from cadgt_ros.problem.costs.quadratic import Cost
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.graphs.graph import Graph
 from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.limits import MAX_HOPS
-from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.robot_names import check_name
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted
 
 Starts: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | Sequence[Any] | None
 
@@ -196,7 +196,7 @@ class Team:
             return self._costs[index]
         return Cost(self._written[index], self.targets[index], self.constants[index])
 
-    def constraints(self, index: int) -> Holding:
+    def constraints(self, index: int) -> OwnConstraints:
         """Return one robot's constraints."""
         return self._holdings.get(self.names[index], ())
 
@@ -244,8 +244,8 @@ class Team:
         """η = maxᵢ ‖H̄^(−1/2) Hᵢ H̄^(−1/2) − I‖₂, the dispersion of the curvatures."""
         if (self.models == self.models[0]).all():
             return 0.0
-        factor, _ = definite.whiten(self.mean_curvature)
-        return float(definite.dispersion(factor, self.models).max())
+        factor, _ = positive_definite.whiten(self.mean_curvature)
+        return float(positive_definite.dispersion(factor, self.models).max())
 
     @cached_property
     def optimum(self) -> Floats:
@@ -255,7 +255,7 @@ class Team:
         """
         if self.smooth or self.region:
             return self.minimum_near(self.starts.mean(axis=0))
-        factor, _ = definite.whiten(self.mean_curvature)
+        factor, _ = positive_definite.whiten(self.mean_curvature)
         x = np.zeros(self.dimension, dtype=np.longdouble)
         for _ in range(_REFINEMENTS):
             if self.given:
@@ -327,12 +327,15 @@ class Team:
 
     def _check_definite(self) -> None:
         mean = self.mean_curvature
-        if definite.whiten(mean)[1] or definite.whiten(mean := self.region.mended(mean))[1]:
+        if (
+            positive_definite.whiten(mean)[1]
+            or positive_definite.whiten(mean := self.region.mended(mean))[1]
+        ):
             return
         diagonal = mean.diagonal()
-        if diagonal.max() <= definite.SMALLEST_DIAGONAL:
+        if diagonal.max() <= positive_definite.SMALLEST_DIAGONAL:
             cause = "h is zero on every robot"
-        elif diagonal.min() <= definite.SMALLEST_DIAGONAL:
+        elif diagonal.min() <= positive_definite.SMALLEST_DIAGONAL:
             cause = f"no robot's h constrains component {diagonal.argmin() + 1} of x"
         else:
             roots = np.sqrt(diagonal)

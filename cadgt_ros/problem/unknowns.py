@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, checked_dimension, finite
-from cadgt_ros.problem.wording import quoted, suggestion
+from cadgt_ros.problem.array_checks import Floats, checked_dimension, finite
+from cadgt_ros.problem.error_messages import quoted, suggestion
 
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_/-]{0,199}")
 _NAMES_SHOWN = 8

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cadgt_ros.protocol.packet import Floats, Packet
 from cadgt_ros.solver.algebra import FLOATS, MATRICES, SMALL_MATRICES, Value
-from cadgt_ros.solver.ballot import Ballot
-from cadgt_ros.solver.exchange import Share
+from cadgt_ros.solver.max_consensus_poll import Poll
+from cadgt_ros.solver.neighbor_exchange import Share
 
 
 class MatrixCodec:
@@ -62,14 +62,14 @@ class FloatCodec:
 
 def encode_poll(share: Share) -> list[float]:
     """Return a packet's `poll`, for a share with a ballot."""
-    return [float(share.rise[0]), *(share.ballot or Ballot()).numbers()]
+    return [float(share.rise[0]), *(share.ballot or Poll()).numbers()]
 
 
 def decode_poll(share: Share, packet: Packet) -> Share:
     """Return a packet's share with the rise and the ballot, if it has them."""
     if not (poll := packet.poll):
         return share
-    return share._replace(rise=poll[0], ballot=Ballot.from_numbers(poll[1:], packet.step))
+    return share._replace(rise=poll[0], ballot=Poll.from_numbers(poll[1:], packet.step))
 
 
 def codec_for(dimension: int) -> FloatCodec | MatrixCodec:

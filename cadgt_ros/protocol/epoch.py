@@ -14,23 +14,24 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.constraints.holding import Holding
-from cadgt_ros.problem.constraints.region import Region
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.bulletin import Bulletin
-from cadgt_ros.protocol.census import Census
 from cadgt_ros.protocol.codec import codec_for, decode_poll, encode_poll
-from cadgt_ros.protocol.neighborhood import Neighborhood
+from cadgt_ros.protocol.constraint_flooding import ConstraintFlooding
+from cadgt_ros.protocol.legacy_robots import all_know_the_descent
+from cadgt_ros.protocol.local_consensus import LocalConsensus
+from cadgt_ros.protocol.membership import Membership
+from cadgt_ros.protocol.neighbor_table import EpochId, Peer
 from cadgt_ros.protocol.packet import Member, Packet, Roll, header
-from cadgt_ros.protocol.peers import EpochId, Peer
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.solver.fallback import Fallback
 from cadgt_ros.solver.iteration import Iteration
 from cadgt_ros.solver.local_cost import Costs
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.plain.probes import draw_probes
+from cadgt_ros.solver.plain.sigma_estimate import draw_probes
+from cadgt_ros.solver.warm_start import WarmStart
 
 
 class Epoch:
@@ -45,25 +46,25 @@ class Epoch:
         absent: Iterable[str],
         cost: Objective,
         cost_stamp: int,
-        constraints: Holding,
+        constraints: OwnConstraints,
         x: NDArray[np.float64],
-        fallback: Fallback,
+        warm_start: WarmStart,
         settings: Settings,
     ) -> None:
         self.identity = identity
         self.peers = peers
         self.links = tuple(peer.member for peer in peers)
-        self.census = Census(own, absent)
+        self.membership = Membership(own, absent)
         self.constraints = self._next_constraints = constraints
         """The robot's own that count in the current round."""
-        self._bulletin = Bulletin(own.name, cost.dimension)
+        self._flooding = ConstraintFlooding(own.name, cost.dimension)
         self._codec = codec_for(cost.dimension)
         self._start = self._codec.value(x)
         self.iteration = Iteration(
             self._codec.algebra,
             costs=self._local(cost),
             x=self._start,
-            fallback=fallback,
+            warm_start=warm_start,
             region=self._region,
             probe=draw_probes(settings.seed, [own.name])[0],
             degree=len(peers),
@@ -81,7 +82,7 @@ class Epoch:
         """The cost that counts in the current round."""
         self._own = own
         self._header = (*header(own, settings), *identity)
-        self._neighborhood = Neighborhood(identity.hops)
+        self._consensus = LocalConsensus(identity.hops)
         self._next_cost: Objective | None = None
         self._next_stamp = cost_stamp
         self._same_curvature = False
@@ -91,9 +92,9 @@ class Epoch:
     def phase(self) -> Phase:
         """The phase, in view of a cost that is yet to count and of who is missing."""
         phase = self.iteration.phase
-        if self._next_cost or (phase is Phase.CONVERGED and not self.census.members):
+        if self._next_cost or (phase is Phase.CONVERGED and not self.membership.members):
             return Phase.SOLVING
-        return Phase.PARTIAL if phase is Phase.CONVERGED and self.census.missing else phase
+        return Phase.PARTIAL if phase is Phase.CONVERGED and self.membership.missing else phase
 
     @property
     def cost_stamp(self) -> int:
@@ -106,18 +107,9 @@ class Epoch:
         return self._stamps[-1][0]
 
     @property
-    def too_wide(self) -> bool:
+    def diameter_exceeded(self) -> bool:
         """Whether some robot has turned out to be more than m links away."""
-        return bool(self.census.found) and self.iteration.rounds > self.identity.hops
-
-    @property
-    def summoned(self) -> bool | None:
-        """Whether the last packet was for a descent; None while a summons may be on its way."""
-        iteration = self.iteration
-        # Constraints travel a round ahead of their summons, where release 0.1 cannot read them.
-        if iteration.costs.summons or self.sent[-1].postings or not self.sent[-1].quadratic:
-            return True
-        return False if iteration.rounds - iteration.solve_round > self.identity.hops else None
+        return bool(self.membership.found) and self.iteration.rounds > self.identity.hops
 
     @property
     def due(self) -> bool:
@@ -136,16 +128,16 @@ class Epoch:
 
     def report(self, round_rate: float) -> Report:
         """Return the answer as it stands."""
-        iteration, census = self.iteration, self.census
+        iteration, membership = self.iteration, self.membership
         return Report(
             phase=self.phase,
             x=np.atleast_1d(iteration.answer),
             mean_curvature=np.atleast_2d(iteration.mean_curvature),
-            error_bound=iteration.error_bound if census.members else math.inf,
+            error_bound=iteration.error_bound if membership.members else math.inf,
             cost_stamp=self.cost_stamp,
             cost=self._stamps[0][2],
-            members=census.members,
-            missing=census.missing,
+            members=membership.members,
+            missing=membership.missing,
             links=tuple(member.name for member in self.links),
             waiting_for=self.awaited,
             epoch=self.identity.number,
@@ -157,7 +149,7 @@ class Epoch:
             settled=iteration.settled,
             backoffs=iteration.backoffs,
             local=iteration.local,
-            standing=iteration.standing,
+            active_set=iteration.active_set,
         )
 
     def set_cost(self, cost: Objective, stamp: int) -> None:
@@ -165,7 +157,7 @@ class Epoch:
         self._next_cost, self._next_stamp = cost, stamp
         self._same_curvature = _same_curvature(self.cost, cost)
 
-    def set_constraints(self, constraints: Holding) -> None:
+    def set_constraints(self, constraints: OwnConstraints) -> None:
         """Have constraints count from the next round that admits a cost."""
         self._next_constraints = constraints
         if not self._next_cost:
@@ -173,7 +165,7 @@ class Epoch:
 
     def send(self) -> Packet:
         """Return the current round's packet. Its roll still lacks `sequence` and `heard`."""
-        iteration, census = self.iteration, self.census
+        iteration, membership = self.iteration, self.membership
         cost = None
         new = self._next_cost
         if new and iteration.admits_cost(same_curvature=self._same_curvature):
@@ -182,23 +174,24 @@ class Epoch:
             self._stamps.append((iteration.rounds, self._next_stamp, new))
             cost = self._local(self.cost)
         if cost or not iteration.rounds:
-            self._bulletin.post(self.constraints, iteration.rounds)
-        if iteration.resume(cost):
-            self._neighborhood.announce_change()
+            self._flooding.post(self.constraints, iteration.rounds)
+        iteration.resume(cost, self._consensus)
         links = () if iteration.rounds else self.links
-        layers = self._neighborhood.layers
+        layers = self._consensus.layers
         if iteration.descending:
-            layers = self._neighborhood.widened(layers) + encode_poll(iteration.share)
+            layers = self._consensus.widened(layers) + encode_poll(iteration.share)
         packet = Packet._make(
             (
                 *self._header,
                 iteration.rounds,
-                iteration.history,
+                iteration.checksum,
                 len(self.peers),
                 *self._codec.encode(iteration.share),
                 layers,
-                Roll(0, (), links, census.found, census.absent) if census.found else None,
-                self._bulletin.news,
+                Roll(0, (), links, membership.found, membership.absent)
+                if membership.found
+                else None,
+                self._flooding.news,
             )
         )
         self.sent.append(packet)
@@ -217,23 +210,24 @@ class Epoch:
             packets.append(packet)
         iteration = self.iteration
         # All decide alike, unless their tables or their arithmetic differ.
-        apart = any(packet.history != iteration.history for packet in packets)
+        apart = any(packet.checksum != iteration.checksum for packet in packets)
         if apart or iteration.needs_epoch(cost_waits=self._next_cost is not None):
             self.broken = True
             return False
         if iteration.rounds == 0:
-            self._neighborhood.weigh([packet.degree for packet in packets])
-        if self.census.found:
-            self.census.advance([packet.roll for packet in packets if packet.roll])
-            iteration.all_can_descend = self.census.all_can_descend
-        self._bulletin.advance(packets)
+            self._consensus.weigh([packet.degree for packet in packets])
+        if self.membership.found:
+            self.membership.advance([packet.roll for packet in packets if packet.roll])
+            complete = not self.membership.found
+            iteration.may_hand_over = complete and all_know_the_descent(self.membership.known)
+        self._flooding.advance(packets)
         for peer in self.peers:
             del peer.inbox[iteration.rounds]
         shares = [self._codec.decode(packet) for packet in packets]
         if iteration.descending:
             shares = list(map(decode_poll, shares, packets))
-        self._neighborhood.load(iteration.share, shares, [packet.layers for packet in packets])
-        iteration.advance(self._neighborhood)
+        self._consensus.load(iteration.share, shares, [packet.layers for packet in packets])
+        iteration.advance(self._consensus)
         while len(self._stamps) > 1 and self._stamps[1][0] <= iteration.answer_round:
             self._stamps.popleft()
         self.waiting = False
@@ -249,8 +243,8 @@ class Epoch:
 
         Plain mixing takes new costs until then. Ours that are too new get a solve of their own.
         """
-        region = self._bulletin.region(self.iteration.rounds - 1 - self.identity.hops)
-        if (counting := self._bulletin.holdings.get(self._own.name, ())) != self.constraints:
+        region = self._flooding.region(self.iteration.rounds - 1 - self.identity.hops)
+        if (counting := self._flooding.by_robot.get(self._own.name, ())) != self.constraints:
             self.constraints = counting
             self.set_constraints(self._next_constraints)
         return region or None

@@ -10,20 +10,18 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cadgt_ros.problem.constraints.holding import Holding
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.solver.ballot import BALLOT_SIZE, PROPOSAL_SIZE
-from cadgt_ros.solver.plain.probes import PROBES
-from cadgt_ros.solver.signals import SIGNAL_COUNT
+from cadgt_ros.solver.error_bound import SIGNAL_COUNT
+from cadgt_ros.solver.max_consensus_poll import BALLOT_SIZE, PROPOSAL_SIZE
+from cadgt_ros.solver.plain.sigma_estimate import PROBES
 
 Floats: TypeAlias = Sequence[float]
 
-MARK = "needs cadgt_ros 0.2/"
-"""Opens the `rule` of a packet that release 0.1 must refuse. Its warning shows just these words."""
+RoundId: TypeAlias = tuple[int, int, int]
+"""A packet's epoch, hops and round. A robot's later rounds have larger ones."""
 
-_DESCENDS = 2**63  # In `boot`. Release 0.1 counts nanoseconds since 1970, which stay below it.
-_FURTHER_SIGNALS = 4  # What release 0.1 adds to each layer for costs that are not quadratic.
 _MAX_COUNTER = 2**63  # Leaves room to count on without overflowing a message's uint64.
 _LONG = 200  # More numbers than this are quicker to check as an array.
 _MAX_VALUE = 1e150  # The product of two such values is still finite.
@@ -34,16 +32,6 @@ class Member(NamedTuple):
 
     name: str
     boot: int
-
-    @classmethod
-    def booted(cls, name: str, time: int) -> "Member":
-        """Return a run of this release."""
-        return cls(name, _DESCENDS | time)
-
-    @property
-    def descends(self) -> bool:
-        """Whether it is of release 0.2 or later, and so knows the descent."""
-        return self.boot >= _DESCENDS
 
 
 class Roll(NamedTuple):
@@ -61,7 +49,7 @@ class Posting(NamedTuple):
 
     robot: str
     round: int
-    constraints: Holding
+    constraints: OwnConstraints
 
 
 class Packet(NamedTuple):
@@ -92,12 +80,7 @@ class Packet(NamedTuple):
         return Member(self.sender, self.boot)
 
     @property
-    def descends(self) -> bool:
-        """The same of the sender as `Member.descends`."""
-        return self.boot >= _DESCENDS
-
-    @property
-    def history(self) -> int:
+    def checksum(self) -> int:
         """The summary of the team's decisions, which travels as `refreshes`."""
         return self.refreshes
 
@@ -118,7 +101,7 @@ class Packet(NamedTuple):
 
     @property
     def poll(self) -> Floats:
-        """In a descent, the rise and the ballot, which follow the signals and the summonses."""
+        """In a descent, the values of the poll, which follow the signals and the requests."""
         return self.layers[self.hops * (SIGNAL_COUNT + 1) :]
 
 
@@ -128,7 +111,7 @@ def header(member: Member, settings: Settings) -> tuple[str, int, str, float]:
 
 
 def _method(settings: Settings) -> str:
-    """Return a packet's `rule`. It names the mixing too, so that robots without one refuse it."""
+    """Return a packet's `rule`. It names the mixing too, unless that is plain."""
     mixing = settings.mixing_in_use
     return settings.rule if mixing == "plain" else f"{settings.rule}/{mixing}"
 
@@ -137,8 +120,8 @@ def find_fault(packet: Packet, dimension: int, settings: Settings) -> str | None
     """Return why a robot with this dimension and these settings cannot use a packet, or None."""
     if len(packet.x) != dimension:
         return f"its dimension is {len(packet.x)} and ours is {dimension}"
-    if (method := packet.rule.removeprefix(MARK)) != _method(settings):
-        rule, _, mixing = method[:20].partition("/")
+    if packet.rule != _method(settings):
+        rule, _, mixing = packet.rule[:20].partition("/")
         if rule != settings.rule:
             return f"its rule is {rule!r} and ours is {settings.rule!r}"
         return f"its mixing is {mixing or 'plain'!r} and ours is {settings.mixing_in_use!r}"
@@ -164,7 +147,7 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
     if sizes != wanted and (sizes[:-1] != wanted[:-1] or sizes[-1] not in _longer(packet)):
         return f"its y, step, curvature, probe and layers have sizes {sizes}, not {wanted}"
     signed: Floats = ()
-    if sizes != wanted and packet.descends and (poll := packet.poll):
+    if sizes != wanted and (poll := packet.poll):
         signed = (poll[0], *poll[-PROPOSAL_SIZE:])
         layers = [*layers[: -len(poll)], *map(abs, poll)]
     if triangle > _LONG:
@@ -178,10 +161,8 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
 
 def _longer(packet: Packet) -> tuple[int, ...]:
     """Return the other sizes that the sender's layers may have."""
-    if not packet.descends:
-        return (packet.hops * (SIGNAL_COUNT + _FURTHER_SIGNALS),)
-    summoned = packet.hops * (SIGNAL_COUNT + 1)
-    return summoned, summoned + 1 + BALLOT_SIZE
+    with_requests = packet.hops * (SIGNAL_COUNT + 1)
+    return with_requests, with_requests + 1 + BALLOT_SIZE
 
 
 def _postings_fault(packet: Packet) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.constraints.region import Standing
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.solver.phase import Phase, meaning
 
@@ -37,7 +37,7 @@ class Report:
     backoffs: int = 0
     local: bool = False
     """Some cost is not known to be convex, so the error bound speaks of a local minimum."""
-    standing: Standing = field(default_factory=Standing)
+    active_set: ActiveSet = field(default_factory=ActiveSet)
     """The constraints behind x. They are in the Region message."""
     failure: str = ""
     """How the robot's cost failed, in the phase FAILED."""
@@ -46,7 +46,7 @@ class Report:
     def meaning(self) -> str:
         """The phase in words."""
         text = meaning(self.phase, local=self.local)
-        cause = self.standing.conflict if self.phase is Phase.INFEASIBLE else self.failure
+        cause = self.active_set.conflict if self.phase is Phase.INFEASIBLE else self.failure
         return f"{text} ({cause})" if cause else text
 
     @property

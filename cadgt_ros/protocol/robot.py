@@ -11,7 +11,7 @@ in epochs, each on fixed links and each starting y and Ĥ afresh from the curren
 - A robot whose cost fails leaves the team, until it gets another.
 
 A robot whose round stalls repeats it, and lists the neighbours whose packet it lacks. Those that
-have sent that packet send it again at once. `pacing` says when.
+have sent that packet send it again at once. `timers` says when.
 """
 
 from collections.abc import Iterable
@@ -20,21 +20,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.holding import Holding
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import CostError, Objective
-from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.protocol.codec import codec_for
 from cadgt_ros.protocol.epoch import Epoch
-from cadgt_ros.protocol.notices import Notices
-from cadgt_ros.protocol.pacing import Pacing
+from cadgt_ros.protocol.legacy_robots import LegacyRobots, boot_number, in_current_form
+from cadgt_ros.protocol.neighbor_table import MAX_JOINED, EpochId, NeighborTable, Peer
 from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
-from cadgt_ros.protocol.peers import MAX_JOINED, EpochId, Peer, Peers
-from cadgt_ros.protocol.releases import Releases
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.solver.fallback import Fallback
+from cadgt_ros.protocol.round_timers import RoundTimers
+from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
 from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.warm_start import WarmStart
 
 _FIRST_HOPS = 2  # Where m starts if it is not set. It doubles until it is large enough.
 
@@ -52,21 +52,21 @@ class Robot:
         neighbors: Iterable[str],
         settings: Settings,
         now: float,
-        constraints: Holding = (),
+        constraints: OwnConstraints = (),
     ) -> None:
         """Create a robot. `boot` must differ between runs, and should be larger in a later one."""
-        self.member = Member.booted(name, boot)
-        self.peers = Peers(self.member, neighbors, settings.timeout)
-        self.notices = Notices()
-        self.pacing = Pacing(settings, now)
+        self.member = Member(name, boot_number(boot))
+        self.peers = NeighborTable(self.member, neighbors, settings.timeout)
+        self.warnings = ThrottledWarnings()
+        self.timers = RoundTimers(settings, now)
         self.epoch: Epoch | None = None
         self.cost = cost
         self.constraints = constraints
         self._cost_stamp = 0
         self._x0 = x0
-        self._fallback = Fallback(codec_for(len(x0)).value(x0))
-        self._releases = Releases(settings.timeout)
-        self._releases.own_summons = self._summons
+        self._warm_start = WarmStart(codec_for(len(x0)).value(x0))
+        self._legacy = LegacyRobots(settings.timeout)
+        self._legacy.own_request = self._needs_descent
         self._settings = settings
         self._born = now
         self._start_by = now + settings.timeout
@@ -89,30 +89,32 @@ class Robot:
     @property
     def deadline(self) -> float:
         """When `tick` is next needed. Any packet or cost may bring that forward."""
-        epoch, pacing = self.epoch, self.pacing
-        at = min(pacing.tick_at, pacing.heartbeat_at(news=self.peers.news))
+        epoch, timers = self.epoch, self.timers
+        at = min(timers.tick_at, timers.heartbeat_at(news=self.peers.news))
         if epoch is None or epoch.waiting:
-            return min(at, pacing.repeat_at)
-        return min(at, pacing.next_round_at) if epoch.due else at
+            return min(at, timers.repeat_at)
+        return min(at, timers.next_round_at) if epoch.due else at
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
         """Take in a neighbour's packet. Return the packets to send."""
         known = packet.sender in self.peers.by_name or packet.sender in self.peers.configured
         if not (known or self.peers.wants_to_join(packet)):
             return []
-        fault = find_fault(packet, len(self._x0), self._settings)
-        fault = fault or self._releases.refusal(packet, now)
+        fault = find_fault(in_current_form(packet), len(self._x0), self._settings)
+        fault = fault or self._legacy.refusal(packet, now)
         if not known and self.peers.joined >= MAX_JOINED:
             fault = f"{MAX_JOINED} robots that are not among our neighbors have joined already"
         if fault:
-            self.notices.add(packet.sender, fault, now)
+            self.warnings.add(packet.sender, fault, now)
             return []
         peer = self.peers.hear(packet, now)
         if peer is None:
             if self.peers.has_namesake(packet.sender):
-                self.notices.add(packet.sender, "two robots have that name; keeping the older", now)
+                self.warnings.add(
+                    packet.sender, "two robots have that name; keeping the older", now
+                )
             return []
-        self._file(peer, packet, now)
+        self._store_round(peer, packet, now)
         if packet.roll or self.peers.news:
             self._review_links(now)
         packets = self._run(now)
@@ -123,18 +125,18 @@ class Robot:
     def tick(self, now: float) -> list[Packet]:
         """Let time pass; call it at the `deadline`, or more often. Return the packets to send."""
         self.peers.expire(now)
-        self.notices.expire(now)
-        self._releases.expire(now)
-        self.pacing.ticked(now)
-        if self.epoch and self.epoch.census.repeated_name:
+        self.warnings.expire(now)
+        self._legacy.expire(now)
+        self.timers.ticked(now)
+        if self.epoch and self.epoch.membership.repeated_name:
             reason = "two robots of the team have that name, so no answer is given"
-            self.notices.add(self.epoch.census.repeated_name, reason, now)
+            self.warnings.add(self.epoch.membership.repeated_name, reason, now)
         self._review_links(now)
         packets = self._run(now)
-        stalled = (self.epoch is None or self.epoch.waiting) and now >= self.pacing.repeat_at
-        if stalled or now >= self.pacing.heartbeat_at(news=self.peers.news):
+        stalled = (self.epoch is None or self.epoch.waiting) and now >= self.timers.repeat_at
+        if stalled or now >= self.timers.heartbeat_at(news=self.peers.news):
             self.peers.news = False
-            self.pacing.repeated(now, stalled=stalled)
+            self.timers.repeated(now, stalled=stalled)
             packets += self._repeats(now, stalled=stalled)
         return packets
 
@@ -142,15 +144,15 @@ class Robot:
         """Replace the cost, and wake the team. Return the packets to send."""
         self.check_cost(cost)
         self.cost, self._cost_stamp, self._failure = cost, stamp, ""
-        self._releases.own_summons = self._summons
+        self._legacy.own_request = self._needs_descent
         if self.epoch:
             self.epoch.set_cost(cost, stamp)
         return self._run(now)
 
-    def set_constraints(self, constraints: Holding, now: float) -> list[Packet]:
+    def set_constraints(self, constraints: OwnConstraints, now: float) -> list[Packet]:
         """Replace the constraints by checked ones, and wake the team. Return the packets."""
         self.constraints = constraints
-        self._releases.own_summons = self._summons
+        self._legacy.own_request = self._needs_descent
         if self.epoch:
             self.epoch.set_constraints(constraints)
         return self._run(now)
@@ -175,17 +177,17 @@ class Robot:
             return Report(
                 phase=self.phase,
                 x=self._x0,
-                mean_curvature=Pieces.of(self.cost).quadratic.h,
+                mean_curvature=CostByKind.of(self.cost).quadratic.h,
                 waiting_for=tuple(sorted(late)),
                 failure=self._failure,
             )
-        return epoch.report(self.pacing.round_rate)
+        return epoch.report(self.timers.round_rate)
 
     @property
-    def _summons(self) -> bool:
+    def _needs_descent(self) -> bool:
         return bool(self.constraints) or not self.cost.quadratic
 
-    def _file(self, peer: Peer, packet: Packet, now: float) -> None:
+    def _store_round(self, peer: Peer, packet: Packet, now: float) -> None:
         """Keep a packet if its round is the current one or the next, and learn from its arrival."""
         identity, number, roll = (packet.epoch, packet.hops), packet.round, packet.roll
         if identity > peer.epoch and packet.epoch:
@@ -201,12 +203,12 @@ class Robot:
             peer.inbox[number] = packet
             if number:
                 peer.confirmed = max(peer.confirmed, number - 1)
-                self.pacing.answered(number - 1, peer, now)
-                # A first sending has a roll only for the census, and awaits nobody.
+                self.timers.answered(number - 1, peer, now)
+                # A first sending has a roll only for the membership, and awaits nobody.
                 if roll and (packet.awaited or not roll.found):
-                    self.pacing.overtaken()
+                    self.timers.overtaken()
         elif not roll:
-            self.pacing.only_late()
+            self.timers.only_late()
         if roll and packet.awaited and self.member not in packet.awaited:
             peer.confirmed = max(peer.confirmed, number)
 
@@ -216,7 +218,7 @@ class Robot:
         if self.peers.name_taken:
             self._start_by = now + self._settings.timeout
             if now - self._born > 2 * self._settings.timeout:
-                self.notices.add(self.member.name, "an older robot has this name", now)
+                self.warnings.add(self.member.name, "an older robot has this name", now)
         if epoch is None:
             ready = self.peers.configured <= {peer.member.name for peer in peers}
             if (ready or now >= self._start_by) and not self._failure:
@@ -231,7 +233,9 @@ class Robot:
             self._enter(EpochId(epoch.identity.number + 1, epoch.identity.hops), peers)
 
     def _enter(self, identity: EpochId, peers: list[Peer]) -> None:
-        x = np.atleast_1d(self._fallback.start(self.epoch.iteration.x if self.epoch else self._x0))
+        x = np.atleast_1d(
+            self._warm_start.start(self.epoch.iteration.x if self.epoch else self._x0)
+        )
         self._first = EpochId(identity.number + 1, identity.hops)
         try:
             self.epoch = Epoch(
@@ -243,7 +247,7 @@ class Robot:
                 cost_stamp=self._cost_stamp,
                 constraints=self.constraints,
                 x=np.clip(x, -MAX_MAGNITUDE, MAX_MAGNITUDE),
-                fallback=self._fallback,
+                warm_start=self._warm_start,
                 settings=self._settings,
             )
         except CostError as error:
@@ -255,24 +259,21 @@ class Robot:
     def _run(self, now: float) -> list[Packet]:
         """Run as many rounds as the packets at hand allow."""
         packets: list[Packet] = []
-        releases = self._releases
+        legacy = self._legacy
         try:
             while epoch := self.epoch:
-                if epoch.due and now >= self.pacing.next_round_at:
+                if epoch.due and now >= self.timers.next_round_at:
                     packet = epoch.send()
-                    if (summoned := epoch.summoned) is not None:
-                        releases.team_summons = summoned
-                    finish = self._with_roll if packet.roll else releases.marked
+                    legacy.round_sent(packet, epoch.iteration)
+                    finish = self._with_roll if packet.roll else legacy.marked
                     packets.append(finish(packet))
-                    self.pacing.sent(packet.round, epoch.peers, now)
+                    self.timers.sent(packet.round, epoch.peers, now)
                 if not (epoch.finish_round() or epoch.broken):
                     break
-                # A short solve ends before its packets could tell that no summons is on its way.
-                if epoch.iteration.phase.at_rest and not epoch.iteration.descending:
-                    releases.team_summons = False
-                if epoch.too_wide or epoch.broken:
+                legacy.round_finished(epoch.iteration)
+                if epoch.diameter_exceeded or epoch.broken:
                     number, hops = epoch.identity
-                    hops = min(2 * hops, MAX_HOPS) if epoch.too_wide else hops
+                    hops = min(2 * hops, MAX_HOPS) if epoch.diameter_exceeded else hops
                     self._enter(EpochId(number + 1, hops), epoch.peers)
         except CostError as error:
             self._leave(error)
@@ -299,11 +300,11 @@ class Robot:
             self._resend(packet, now)
             for packet in (self.epoch.sent if self.epoch else ())
             if (packet.epoch, packet.hops, packet.round) == (*peer.epoch, request.round)
-            and self.pacing.may_resend(packet.round, peer, now)
+            and self.timers.may_resend(packet.round, peer, now)
         ]
 
     def _resend(self, packet: Packet, now: float) -> Packet:
-        self.pacing.resent(packet.round, now)
+        self.timers.resent(packet.round, now)
         return self._with_roll(packet)
 
     def _with_roll(self, packet: Packet) -> Packet:
@@ -312,4 +313,4 @@ class Robot:
         # Nobody may wait for a robot that has failed, or stands back for an older namesake.
         heard = () if self._failure or self.peers.name_taken else self.peers.heard
         roll = roll._replace(sequence=self._sequence, heard=heard)
-        return self._releases.marked(packet._replace(roll=roll))
+        return self._legacy.marked(packet._replace(roll=roll))

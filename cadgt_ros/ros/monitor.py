@@ -10,14 +10,14 @@ import rclpy
 from rclpy.context import Context
 
 from cadgt_ros.msg import Region, Solution
-from cadgt_ros.problem.constraints.region import Standing
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.ros.messages.constraint_messages import standing_from_message
+from cadgt_ros.ros.messages.constraint_messages import active_set_from_message
 from cadgt_ros.ros.messages.conversions import report_from_message
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.ros.runtime.dds import shipped_profile
-from cadgt_ros.ros.runtime.failures import starting
-from cadgt_ros.ros.runtime.process import fastest_executor, init_ros, spin_for
+from cadgt_ros.ros.runtime.dds_profiles import shipped_profile
+from cadgt_ros.ros.runtime.spin import fastest_executor, init_ros, spin_for
+from cadgt_ros.ros.runtime.startup_errors import starting
 
 _STALE_AFTER = 5.0  # A live robot repeats its solution every second.
 _POLL_PERIOD = 0.05
@@ -65,13 +65,13 @@ class TeamMonitor(ExitStack):
             name: report for name, (at, report) in self._heard.items() if now - at < _STALE_AFTER
         }
 
-    def standing(self, name: str, namespace: str, timeout: float) -> Standing:
+    def active_set(self, name: str, namespace: str, timeout: float) -> ActiveSet:
         """Return the constraints behind a robot's latest answer; none if it does not say."""
         heard: list[Region] = []
         topic = topics.topic_of(topics.qualify(name, namespace), topics.REGION)
         self.node.create_subscription(Region, topic, heard.append, qos.LATCHED)
         found = self.wait(lambda: bool(heard), timeout)
-        return standing_from_message(heard[-1]) if found else Standing()
+        return active_set_from_message(heard[-1]) if found else ActiveSet()
 
     def spin(self, seconds: float) -> None:
         """Take in messages for a while."""

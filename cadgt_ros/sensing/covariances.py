@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.positive_definite import whiten
 from cadgt_ros.sensing.transform import Transform
 
 UNKNOWN_VARIANCE = 1e9

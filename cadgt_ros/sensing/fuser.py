@@ -21,16 +21,22 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.constraints.region import Region
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.costs.term import Term
-from cadgt_ros.problem.fit import SIGMAS
+from cadgt_ros.problem.goodness_of_fit import SIGMAS
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.compatibility import Release, robust
+from cadgt_ros.sensing.cost_sources import (
+    FOREVER,
+    REPEAT_PERIOD,
+    WHILE_REPEATED,
+    Measurements,
+    no_cost,
+)
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
-from cadgt_ros.sensing.gate import Gate
 from cadgt_ros.sensing.sightings import Estimate, Sighting
-from cadgt_ros.sensing.supply import FOREVER, REPEAT_PERIOD, WHILE_REPEATED, Measurements, no_cost
+from cadgt_ros.sensing.speed_gate import Gate
 from cadgt_ros.solver.phase import Phase
 
 STANDSTILL = 1.0

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.bearing import BearingCost
-from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Sum
 from cadgt_ros.problem.costs.position import PositionCost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.ranges import RangeCost
 from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.sensing.cost_sources import no_cost
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
-from cadgt_ros.sensing.supply import no_cost
 from cadgt_ros.sensing.transform import Transform
 
 _NEWTON_STEPS = 8

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 
 
 class Transform(NamedTuple):

@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation.batch import simulate
 from cadgt_ros.simulation.result import Result
+from cadgt_ros.simulation.vectorized import simulate
 
 
 def solve(

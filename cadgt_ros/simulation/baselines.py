@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.positive_definite import whiten
 from cadgt_ros.problem.team import Team
 from cadgt_ros.solver.algebra import MATRICES
 

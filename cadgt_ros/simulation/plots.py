@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.simulation.plan_view import draw_unknowns
 from cadgt_ros.simulation.region_plot import draw_plane
 from cadgt_ros.simulation.trace import Trace
+from cadgt_ros.simulation.unknowns_plot import draw_unknowns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

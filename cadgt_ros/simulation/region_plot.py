@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.constraints.region import Held, Region
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.constraints.feasible_region import HeldConstraint, Region
 from cadgt_ros.problem.constraints.shapes import Ball
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def draw_constraints(axes: "Axes", region: Region, plane: Sequence[int], near: F
     axes.margins(0.25)
     axes.set_aspect("equal", adjustable="datalim")
     far = 20.0 * (max(*axes.dataLim.size) or 1.0)
-    colors: dict[Held, str] = {}
+    colors: dict[HeldConstraint, str] = {}
     for (held, wall), touch in zip(walls, touches, strict=True):
         named = held not in colors and len(colors) < _MOST_NAMED
         color = colors.setdefault(held, f"C{len(colors)}")
@@ -61,7 +61,9 @@ def _draw_wall(axes: "Axes", edge: np.ndarray, beyond: np.ndarray, color: str, l
     axes.add_artist(Line2D(edge.real, edge.imag, color=color, linewidth=1.2, label=label))
 
 
-def _walls(held: Held, region: Region, plane: Sequence[int]) -> list[Ball | tuple[complex, float]]:
+def _walls(
+    held: HeldConstraint, region: Region, plane: Sequence[int]
+) -> list[Ball | tuple[complex, float]]:
     """Return circles, and half-planes as an outward unit normal and a distance from the origin."""
     constraint, plane = held.constraint, list(plane)
     if (slabs := constraint.slabs(region.dimension)) is None:

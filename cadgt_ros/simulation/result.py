@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.constraints.region import Held, Standing
-from cadgt_ros.problem.fit import Fit, PartEstimate
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet, HeldConstraint
+from cadgt_ros.problem.goodness_of_fit import Fit, PartEstimate
 from cadgt_ros.simulation.trace import Trace
 from cadgt_ros.solver.phase import Phase
 
@@ -38,7 +38,7 @@ class Result:
     """Some cost is not known to be convex, so the error bound speaks of a local minimum."""
     fit: Fit = field(default_factory=Fit)
     """How the measurements fit x. The properties below give its figures."""
-    standing: Standing = field(default_factory=Standing)
+    standing: ActiveSet = field(default_factory=ActiveSet)
     """The team's constraints, and which of them bind or exclude each other."""
 
     @property
@@ -77,6 +77,6 @@ class Result:
         return self.standing.conflict.robots if self.standing.conflict else ()
 
     @property
-    def binding(self) -> tuple[Held, ...]:
+    def binding(self) -> tuple[HeldConstraint, ...]:
         """The constraints that hold x back from a lower cost, each with its robots."""
         return self.standing.binding

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cadgt_ros.problem.constraints.region import Region
-from cadgt_ros.problem.fit import Fit, PartEstimate
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.goodness_of_fit import Fit, PartEstimate
 from cadgt_ros.problem.team import Team
 
 _FIGURES = ("error", "error_bound", "mean_curvature", "sigma", "eta", "beta")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from cadgt_ros.problem import definite
-from cadgt_ros.solver.factors import small_dispersion, small_factor
+from cadgt_ros.problem import positive_definite
+from cadgt_ros.solver.cholesky import small_dispersion, small_factor
 
 Value: TypeAlias = Any
 """A float, or an array whose last axes are those of a vector or a matrix."""
@@ -39,21 +39,21 @@ class Algebra(NamedTuple):
 
 
 def _invert_float(mean: float, own: float) -> tuple[float, float]:
-    if mean > definite.SMALLEST_DIAGONAL:
+    if mean > positive_definite.SMALLEST_DIAGONAL:
         return 1.0 / mean, abs(own / mean - 1.0)
     return 0.0, math.inf
 
 
 def _invert_numbers(mean: Value, own: Value) -> tuple[Value, Value]:
-    usable = mean > definite.SMALLEST_DIAGONAL
+    usable = mean > positive_definite.SMALLEST_DIAGONAL
     divisor = np.where(usable, mean, np.inf)
     return 1.0 / divisor, np.where(usable, abs(own / divisor - 1.0), np.inf)
 
 
 def _invert_matrices(mean: Value, own: Value) -> tuple[Value, Value]:
-    factor, usable = definite.whiten(mean)
+    factor, usable = positive_definite.whiten(mean)
     inverse = factor @ factor.swapaxes(-1, -2)
-    return inverse, np.where(usable, definite.dispersion(factor, own), np.inf)
+    return inverse, np.where(usable, positive_definite.dispersion(factor, own), np.inf)
 
 
 def _invert_small(mean: Value, own: Value) -> tuple[Value, Value]:

@@ -1,7 +1,7 @@
 """One solve, from its start to its verdict.
 
 1. Every solve opens as one of quadratics: `Blocks` under Chebyshev mixing, `Steps` under plain.
-2. A robot whose cost is not quadratic, or that has constraints, sends a *summons* with its signals.
+2. A robot whose cost is not quadratic, or that has constraints, *requests a descent*.
    When that reaches the top layer, m rounds later, all robots hand over to `Search` together.
    They also do so if the quadratic strategy cannot prove an answer in the user's units.
 3. The strategy's verdict ends the solve. The next round, whenever it comes, starts another from the
@@ -14,17 +14,17 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from cadgt_ros.problem.constraints.region import Region
+from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.solver.algebra import Algebra, Value
 from cadgt_ros.solver.chebyshev.blocks import Blocks
 from cadgt_ros.solver.chebyshev.mixer import Mixer
-from cadgt_ros.solver.exchange import Exchange
-from cadgt_ros.solver.fallback import Fallback
+from cadgt_ros.solver.iteration_state import Handover, State, Strategy
 from cadgt_ros.solver.local_cost import Costs
-from cadgt_ros.solver.nonlinear.search import Search
+from cadgt_ros.solver.neighbor_exchange import Exchange
+from cadgt_ros.solver.nonlinear.continuation import Search
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.steps import Steps
-from cadgt_ros.solver.state import Handover, State, Strategy
+from cadgt_ros.solver.warm_start import WarmStart
 
 
 class Iteration(State):
@@ -35,7 +35,7 @@ class Iteration(State):
         algebra: Algebra,
         *,
         probe: Value,
-        fallback: Fallback,
+        warm_start: WarmStart,
         region: Callable[[], Region | None],
         **state: Any,
     ) -> None:
@@ -44,15 +44,15 @@ class Iteration(State):
         Args:
             algebra: That of the values.
             probe: ν₀, from which σ is estimated.
-            fallback: Is told of every outcome, and gives the start of each later solve.
+            warm_start: Is told of every outcome, and gives the start of each later solve.
             region: Gives the team's constraints, if it has any, m + 1 rounds into a solve.
             state: The arguments of `State`.
         """
         super().__init__(algebra, **state)
         self.solve_round = 0
         """The round in which the latest solve began."""
-        self._probe, self._fallback, self._region = probe, fallback, region
-        self._search = Search(self, fallback)
+        self._probe, self._warm_start, self._region = probe, warm_start, region
+        self._search = Search(self, warm_start)
         self._mixer = None if self.settings.mixing_in_use == "plain" else Mixer(self, probe)
         self._quadratic = Blocks(self, self._mixer) if self._mixer else Steps(self, probe)
         self._strategy: Strategy = self._quadratic
@@ -72,22 +72,15 @@ class Iteration(State):
         """Return whether only a new epoch should go on from here."""
         return self._strategy.needs_epoch(cost_waits=cost_waits)
 
-    def resume(self, costs: Costs | None) -> bool:
-        """Get ready to send a round, with new costs if they are given.
-
-        Returns:
-            Whether the team must be told of a change of cost.
-        """
+    def resume(self, costs: Costs | None, exchange: Exchange) -> None:
+        """Get ready to send a round, with new costs if they are given."""
         self.costs = costs or self.costs
-        if isinstance(self._strategy, Steps):
-            return self._strategy.absorb(costs)
-        if costs or self.phase is not Phase.SOLVING:
+        if not self._strategy.goes_on(costs, exchange):
             self.phase, self.outdated = Phase.SOLVING, self.error_bound < math.inf
             self.solve_round = self.rounds
             self.last_round = self.rounds + self.settings.max_rounds
             self._strategy = self._quadratic
-            self._quadratic.begin(self._fallback.start(self.answer))
-        return False
+            self._quadratic.begin(self._warm_start.start(self.answer))
 
     def advance(self, exchange: Exchange) -> None:
         """Run one round.
@@ -102,7 +95,7 @@ class Iteration(State):
             self._strategy = self._search
             outcome = self._search.begin(outcome, mixer, self._region())
         if outcome is Phase.CONVERGED:
-            self._fallback.found(self.answer)
+            self._warm_start.found(self.answer)
         elif outcome is Phase.SOLVING and self.rounds >= self.last_round:
             outcome = Phase.EXHAUSTED
             if self.descending:

@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from cadgt_ros.problem.costs.cost import Cost
 from cadgt_ros.problem.costs.objective import Objective
-from cadgt_ros.problem.wide import EPSILON
+from cadgt_ros.problem.costs.quadratic import Cost
+from cadgt_ros.problem.extended_precision import EPSILON
 from cadgt_ros.solver.algebra import Algebra, Value, matrices_like, shaped_like
 
 
@@ -76,7 +76,7 @@ class Costs(NamedTuple):
 
     quadratic: LocalCost
     """They themselves, or zero if they summon a descent."""
-    summons: bool
+    needs_descent: bool
     """Some cost is not quadratic, or there are constraints."""
     objectives: Callable[[], Sequence[Objective]]
     """Gives one for each robot. Only a descent asks, since a large team has them as arrays."""
@@ -88,10 +88,10 @@ class Costs(NamedTuple):
         cls, algebra: Algebra, costs: Sequence[Objective], x: Value, *, constrained: bool = False
     ) -> "Costs":
         """Return the costs for values that are shaped like x."""
-        summons = constrained or not all(cost.quadratic for cost in costs)
+        needs_descent = constrained or not all(cost.quadratic for cost in costs)
         given = [cost for cost in costs if isinstance(cost, Cost) and cost.given]
         quadratic: LocalCost
-        if summons:
+        if needs_descent:
             zero = np.zeros((len(costs), costs[0].dimension, costs[0].dimension))
             quadratic = Quadratic(algebra, matrices_like(zero, x), x)
         elif len(given) == len(costs):
@@ -99,4 +99,4 @@ class Costs(NamedTuple):
             quadratic = Quadratic(algebra, matrices_like(h, x), shaped_like(b, x))
         else:
             quadratic = Derived(algebra, costs, x)
-        return cls(quadratic, summons, lambda: costs)
+        return cls(quadratic, needs_descent, lambda: costs)

@@ -10,10 +10,10 @@ import numpy as np
 from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.holding import Holding, checked_holding
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
+from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import unknown
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, parse, text_of
 from cadgt_ros.team_file.yaml_values import (
     about,
@@ -29,7 +29,7 @@ _KEYS = ("kind", *dict.fromkeys(key for shape in SHAPES.values() for key in shap
 _INFINITE = re.compile(r"[-+]?\.?(?:inf|infinity)", re.IGNORECASE)
 
 
-def read_constraints(node: Node, dimension: int, unknowns: Unknowns | None) -> Holding:
+def read_constraints(node: Node, dimension: int, unknowns: Unknowns | None) -> OwnConstraints:
     """Return the constraints of a list, or a lone one."""
     if isinstance(node, SequenceNode):
         items = node.value
@@ -43,10 +43,10 @@ def read_constraints(node: Node, dimension: int, unknowns: Unknowns | None) -> H
             constraints.append(_read_constraint(item, unknowns))
             constraints[-1].entries(dimension)
     with about(node):
-        return checked_holding(constraints, dimension)
+        return checked_constraints(constraints, dimension)
 
 
-def constraints_from_text(text: str, dimension: int, unknowns: Unknowns | None) -> Holding:
+def constraints_from_text(text: str, dimension: int, unknowns: Unknowns | None) -> OwnConstraints:
     """Return the constraints in YAML text."""
     try:
         root = parse(text)

@@ -12,21 +12,21 @@ import numpy as np
 from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, checked_dimension
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.array_checks import Floats, checked_dimension
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import Objective
-from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.costs.quadratic import Cost
+from cadgt_ros.problem.error_messages import quoted, suggestion
 from cadgt_ros.problem.graphs.topologies import topology_edges
 from cadgt_ros.problem.limits import MAX_CURVATURE_ENTRIES, MAX_DIMENSION, MAX_ROBOTS
-from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.robot_names import check_name
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.team_file.constraint_entries import read_constraints
-from cadgt_ros.team_file.named import read_parts, read_unknowns
 from cadgt_ros.team_file.terms import WrittenTerm, build_terms, read_terms
-from cadgt_ros.team_file.text import read_text
+from cadgt_ros.team_file.text_encoding import read_text
+from cadgt_ros.team_file.unknowns_entries import read_parts, read_unknowns
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, parse, text_of
 from cadgt_ros.team_file.yaml_values import (
     SETTING_KEYS,
@@ -213,7 +213,7 @@ def _build_costs(
             if numbers > MAX_CURVATURE_ENTRIES:
                 raise InputError(f"the terms pass the limit of {MAX_CURVATURE_ENTRIES:,} numbers")
         quadratic = robot.quadratic or Cost(0.0, np.zeros(dimension))
-        yield Pieces(quadratic, tuple(terms)).total()
+        yield CostByKind(quadratic, tuple(terms)).total()
 
 
 def _read_constraints(

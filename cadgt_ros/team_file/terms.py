@@ -8,13 +8,13 @@ from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.keys import Holds
-from cadgt_ros.problem.costs.kinds import ARRAYS, KINDS
-from cadgt_ros.problem.costs.placement import ROLES
 from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.costs.term_indices import ROLES
+from cadgt_ros.problem.costs.term_registry import ARRAYS, KINDS
+from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import unknown
-from cadgt_ros.team_file.named import read_names
+from cadgt_ros.team_file.unknowns_entries import read_names
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, parse
 from cadgt_ros.team_file.yaml_values import about, read_array, read_keys, read_word
 

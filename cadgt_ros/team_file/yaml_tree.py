@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.limits import MAX_NESTING, MAX_TEXT_LENGTH, MAX_VALUES
-from cadgt_ros.problem.wording import quoted
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {None, "!"} | {

@@ -11,10 +11,10 @@ import numpy as np
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.error_messages import quoted, suggestion
 from cadgt_ros.problem.limits import MAX_MERGES
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.problem.wording import quoted, suggestion
 from cadgt_ros.team_file.yaml_tree import LineError, is_null, line_of, text_of
 
 Entries: TypeAlias = dict[str, tuple[int, Node]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros.certification import RULES, __main__
-from cadgt_ros.certification.generate import axes, generate, unproven
+from cadgt_ros.certification.generate_tables import axes, generate, unproven
 from cadgt_ros.certification.table import BUNDLED, Table
 
 

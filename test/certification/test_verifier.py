@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cadgt_ros.certification import Certificate, certify, discs, verifier
+from cadgt_ros.certification import Certificate, certify, disc_search, verifier
 
 FALSE_CLAIMS = [
     (0.539, 8, 0.12794, 0.8910),
@@ -21,7 +21,7 @@ def test_claims_that_sampling_the_circle_accepted_are_refused(
 
 @pytest.mark.parametrize(("sigma", "eta", "beta", "radius"), FALSE_CLAIMS)
 def test_they_are_refused_whatever_the_search_offers(monkeypatch, sigma, eta, beta, radius):
-    honest = discs.find_discs(sigma, eta, certify(sigma, eta, "sharp"), 1e-3)
+    honest = disc_search.find_discs(sigma, eta, certify(sigma, eta, "sharp"), 1e-3)
     assert honest
     monkeypatch.setattr(verifier, "find_discs", lambda *_: honest)
     assert not verifier.verify(sigma, eta, Certificate(beta, 1 - radius))
@@ -30,15 +30,15 @@ def test_they_are_refused_whatever_the_search_offers(monkeypatch, sigma, eta, be
 def test_a_search_that_misses_the_inner_eigenvalues_is_caught(monkeypatch):
     sigma, eta, claim = 0.95, 8.0, Certificate(0.009, 0.0085)
     assert verifier.verify(sigma, eta, claim)
-    monkeypatch.setattr(discs, "_modes", lambda *_: np.array([-sigma, 0.0, sigma]))
-    arcs = discs.find_discs(sigma, eta, claim, 1e-3)
+    monkeypatch.setattr(disc_search, "_modes", lambda *_: np.array([-sigma, 0.0, sigma]))
+    arcs = disc_search.find_discs(sigma, eta, claim, 1e-3)
     assert arcs
     assert not verifier.holds_on_arcs(sigma, eta, claim, arcs)
 
 
 def test_the_arcs_must_cover_the_half_circle():
     sigma, eta, claim = 0.95, 8.0, Certificate(0.009, 0.0082)
-    arcs = discs.find_discs(sigma, eta, claim, 1e-3)
+    arcs = disc_search.find_discs(sigma, eta, claim, 1e-3)
     assert verifier.holds_on_arcs(sigma, eta, claim, arcs)
     for broken in ([], arcs[:-1], arcs[-1:], [arc._replace(discs=0 * arc.discs) for arc in arcs]):
         assert not verifier.holds_on_arcs(sigma, eta, claim, broken)
@@ -47,7 +47,9 @@ def test_the_arcs_must_cover_the_half_circle():
 def test_the_real_axis_is_checked_by_itself():
     # The slowest eigenvalue is real here, and a disc off the axis says nothing about it.
     sigma, eta, claim = 0.539, 0.5, Certificate(0.25577, 0.2393)
-    assert verifier.holds_on_arcs(sigma, eta, claim, discs.find_discs(sigma, eta, claim, 1e-3))
+    assert verifier.holds_on_arcs(
+        sigma, eta, claim, disc_search.find_discs(sigma, eta, claim, 1e-3)
+    )
     assert not verifier.verify(sigma, eta, claim)
 
 

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from cadgt_ros.cli.main import main
-from cadgt_ros.demo.cast import MAX_SEPARATE_ROBOTS
+from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS
 from cadgt_ros.demo.scenario import scatter
 
 SEED = 8  # A short run in which robots must give way.

@@ -15,8 +15,8 @@ from cadgt_ros.bringup.arguments import find_team
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.vectorized import simulate
 
 
 @pytest.mark.parametrize(("example", "rule"), [("ring5", "paper"), ("planar", "sharp")])
@@ -39,7 +39,7 @@ def test_the_nodes_give_the_simulators_numbers(cadgt, tmp_path, example, rule):
 
 
 def test_more_robots_than_dds_has_local_participants(cadgt, tmp_path):
-    team = teams.random_team(teams.random_regular(36, 4))
+    team = generators.random_team(generators.random_regular(36, 4))
     costs = zip(team.names, team.curvatures.ravel(), team.targets.ravel(), strict=True)
     robots = {
         name: {"h": float(h), "b": float(b), "neighbors": list(team.neighbors(index))}

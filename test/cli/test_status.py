@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import NodeSpec
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
 from cadgt_ros.cli import status
 from cadgt_ros.cli.main import parse
 from cadgt_ros.errors import InputError
@@ -26,7 +26,7 @@ def test_it_takes_names_or_finds_the_robots(ros_domain, capfd, monkeypatch):
         for b, (name, others) in enumerate(NEIGHBORS.items())
     ]
     monkeypatch.setattr(status, "_DISCOVERY", 0.0)  # In one team, any robot names the others.
-    with Children() as children, TeamMonitor(NEIGHBORS) as monitor:
+    with ChildProcesses() as children, TeamMonitor(NEIGHBORS) as monitor:
         children.start_nodes(*nodes)
 
         def phases():

@@ -12,8 +12,8 @@ import yaml
 from scipy.optimize import least_squares
 
 from cadgt_ros.cli.main import main
-from cadgt_ros.cli.output import print_status
-from cadgt_ros.problem.constraints.region import Standing
+from cadgt_ros.cli.result_output import print_status
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.solver.phase import Phase
 
@@ -110,5 +110,5 @@ def test_robots_that_run_and_miss_each_other_are_called_split(capsys):
         return Report(phase=phase, x=np.ones(1), mean_curvature=np.eye(1), missing=missing)
 
     reports = {"a": report(Phase.PARTIAL, ("fleet/b",)), "b": report(Phase.SINGULAR, ())}
-    assert print_status(["a", "b"], reports, Standing(), local=False, as_json=False) == 1
+    assert print_status(["a", "b"], reports, ActiveSet(), local=False, as_json=False) == 1
     assert "the team is split: some miss robots that are running (b)" in capsys.readouterr().out

@@ -13,9 +13,9 @@ import rclpy
 import yaml
 from rclpy.context import Context
 
-from cadgt_ros.bringup.nodes import command_line, parameter_files
+from cadgt_ros.bringup.node_spec import command_line, parameter_files
 from cadgt_ros.demo import gazebo
-from cadgt_ros.demo.cast import team_node
+from cadgt_ros.demo.demo_nodes import team_node
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
 from cadgt_ros.demo.scenario import scatter
 from cadgt_ros.driving.steering import Drive

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cadgt_ros.demo.drawing import draw
+from cadgt_ros.demo.animation import draw
 from cadgt_ros.demo.recording import Belief, Recording
 from cadgt_ros.demo.scenario import Role
-from cadgt_ros.driving.plane import Pose
+from cadgt_ros.driving.planar_geometry import Pose
 
 
 @pytest.fixture

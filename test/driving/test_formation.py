@@ -11,13 +11,13 @@ import pytest
 from floor_plans import UNKNOWN, WALL, building, corridor, position_of
 from scipy import ndimage
 
-from cadgt_ros.driving.floor import Floor, Grid
-from cadgt_ros.driving.formation import Formation
-from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.free_space import Floor, Grid
+from cadgt_ros.driving.map_worker import Walls
+from cadgt_ros.driving.meeting_point import Meeting
 from cadgt_ros.driving.mission import Activity, Answer, Mission
-from cadgt_ros.driving.plane import Pose
-from cadgt_ros.driving.walls import Walls
-from cadgt_ros.problem.constraints.region import Held
+from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.slot_assignment import Formation
+from cadgt_ros.problem.constraints.feasible_region import HeldConstraint
 from cadgt_ros.problem.constraints.shapes import Box
 
 RADIUS = 0.25
@@ -312,7 +312,7 @@ def test_the_place_is_within_every_reach_and_fence_or_each_names_the_conflict():
     assert abs(place + TRIANGLE[1] - IN_THE_CORRIDOR["b"]) <= 5.0
     assert place.real < 2.3 < place.imag  # It would have been in the other wing.
 
-    fleet.fences = (Held(Box(lower=[None, 6.0]), ("c",)),)
+    fleet.fences = (HeldConstraint(Box(lower=[None, 6.0]), ("c",)),)
     fleet.step()
     assert fleet.settle().imag == pytest.approx(6.0, abs=0.05)
 

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.meeting_point import Meeting
 from cadgt_ros.driving.mission import Activity, Answer, Mission
 from cadgt_ros.driving.pilot import Pilot
-from cadgt_ros.driving.plane import STOP, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Pose
 from cadgt_ros.driving.steering import Drive
 
 HERE, OTHERS = Pose(1 + 1j, 0.0), {"other": Pose(-5j, 0.0)}

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from cadgt_ros.driving.plane import STOP, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Pose
 from cadgt_ros.driving.route import plan
 from cadgt_ros.driving.steering import Drive
 

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from cadgt_ros.demo.scenario import Role, scatter
-from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.meeting_point import Meeting
 from cadgt_ros.driving.mission import Activity, Answer, Mission
 from cadgt_ros.driving.pilot import Pilot
-from cadgt_ros.driving.plane import STOP, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Pose
 from cadgt_ros.driving.steering import Drive
 
 STEP = 0.1

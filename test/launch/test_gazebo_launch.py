@@ -11,7 +11,7 @@ from launch.actions import ExecuteProcess, GroupAction, IncludeLaunchDescription
 from launch.events import Shutdown
 from launch_ros.actions import Node, PushRosNamespace, SetRemap
 
-from cadgt_ros.bringup.lifetime import claim_clock
+from cadgt_ros.bringup.process_lifetime import claim_clock
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import share_directory
 

@@ -16,7 +16,7 @@ from launch_testing.actions import ReadyToTest
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 
-from cadgt_ros.bringup.actions import launch_directory
+from cadgt_ros.bringup.launch_actions import launch_directory
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.testing import wait_for_solution

@@ -12,8 +12,8 @@ from launch.actions import IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 
-from cadgt_ros.demo.cast import MAX_SEPARATE_ROBOTS
-from cadgt_ros.demo.referee import Referee
+from cadgt_ros.demo.arrival_monitor import ArrivalMonitor
+from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS
 from cadgt_ros.demo.scenario import scatter
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.monitor import TeamMonitor
@@ -46,7 +46,7 @@ class TestRendezvous(unittest.TestCase):
     def test_the_living_reach_their_slots_untouched(self, victim, proc_info, proc_output):
         roles = scatter(ROBOTS, SEED)
         with TeamMonitor() as monitor:
-            referee = Referee(monitor, roles)
+            referee = ArrivalMonitor(monitor, roles)
             if victim:
                 assert monitor.wait(lambda: referee.is_under_way(victim), 120)
                 optimizer, controller = processes_of(victim, proc_info)

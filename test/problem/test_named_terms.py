@@ -8,7 +8,7 @@ import pytest
 
 from cadgt_ros import BearingCost, ElevationCost, InputError, PositionCost, RangeCost, Team
 from cadgt_ros.errors import InputWarning
-from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.problem.unknowns import Unknowns
 
 UNKNOWNS = Unknowns({"a": 3, "clock": 1, "b": 3, "c": 3, "compass": 1})

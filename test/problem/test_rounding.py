@@ -22,15 +22,15 @@ from cadgt_ros import (
     solve,
     solve_team,
 )
-from cadgt_ros.problem.costs.pieces import Pieces
-from cadgt_ros.problem.wide import EPSILON, WIDE_EPSILON, product
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED_EPSILON, product
 
 TEAMS = int(os.environ.get("CADGT_BOUNDS", "240"))
 SHARES = 4
 WAYS = ["matrix", "information", "covariance", "least squares", "linear", "sum", "node", "all"]
 
 exact = np.vectorize(lambda number: Fraction(*number.as_integer_ratio()), otypes=[object])
-needs_long_doubles = pytest.mark.skipif(WIDE_EPSILON == EPSILON, reason="no extended precision")
+needs_long_doubles = pytest.mark.skipif(EXTENDED_EPSILON == EPSILON, reason="no extended precision")
 
 
 def inverse(matrix):
@@ -81,9 +81,9 @@ def draw(way, random, units, origin, decades=5):
     if way == "node":
         given = json.loads(json.dumps(total.parameters()))
         total = Cost.from_parameters(**{"unrounded": ""} | given)
-    return Team.from_costs([Pieces.of(total).total(), Cost(units**-2 * 1e12, point)], "path").cost(
-        0
-    ), truths
+    return Team.from_costs(
+        [CostByKind.of(total).total(), Cost(units**-2 * 1e12, point)], "path"
+    ).cost(0), truths
 
 
 def check(cost, truths, x):
@@ -192,7 +192,7 @@ def test_a_wide_product_is_within_its_error_and_beats_floats():
         left, right = random.uniform(1, 2, (2, count)), random.uniform(-2, 2, (count, 2))
         result, error = product(left, right)
         assert (abs(exact(left) @ exact(right) - exact(result)) <= exact(error)).all()
-        assert (error <= (1e-18 + WIDE_EPSILON) * (left @ abs(right))).all()
+        assert (error <= (1e-18 + EXTENDED_EPSILON) * (left @ abs(right))).all()
 
 
 @pytest.mark.parametrize("wrap", [lambda array: array, list])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.graphs import diameter
 from cadgt_ros.problem.team import Team
 

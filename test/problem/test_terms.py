@@ -18,7 +18,7 @@ from cadgt_ros import (
     RangeCost,
     Team,
 )
-from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 
 LOSSES = ["squared", "huber", "cauchy"]

@@ -11,7 +11,7 @@ from precise import Judge
 from cadgt_ros import Ball, Box, Cost, Linear, PositionCost, RangeCost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.solver.phase import Phase
 
 SCHEDULES = int(os.environ.get("CADGT_SCHEDULES", "90"))
@@ -94,14 +94,14 @@ class ConstraintAuditor(Auditor):
     def confirm(self, report, problems):
         costs = [cost for _, (cost, _) in sorted(problems.items())]
         held = {(name, one) for name, (_, own) in problems.items() for one in own}
-        told = {(name, h.constraint) for h in report.standing.constraints for name in h.robots}
+        told = {(name, h.constraint) for h in report.active_set.constraints for name in h.robots}
         assert told == held
         claim = (report.x.tobytes(), report.error_bound, frozenset(held), *map(id, costs))
         if claim in self.confirmed:
             return
         self.confirmed.add(claim)
         if report.phase is Phase.INFEASIBLE:
-            self.judge.conflict(report.standing.conflict, len(report.x))
+            self.judge.conflict(report.active_set.conflict, len(report.x))
         else:
             self.judge.bound(costs, [one for _, one in held], report.x, report.error_bound)
 

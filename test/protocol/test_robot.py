@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
+from cadgt_ros.protocol.neighbor_table import MAX_JOINED
 from cadgt_ros.protocol.packet import Member, Roll
-from cadgt_ros.protocol.peers import MAX_JOINED
 from cadgt_ros.protocol.report import outcome
 from cadgt_ros.protocol.robot import Robot
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.watch import Verdict
+from cadgt_ros.solver.termination import Verdict
 
 RING = Team.from_arrays([4, 7, 8, 9, 10], [2.5, 9, 1.5, 6, 7], "ring", names="abcde")
 
@@ -117,7 +117,7 @@ def test_a_collapse_of_the_curvature_by_eighteen_orders_is_survived():
 
 
 def test_a_robot_turning_stiff_does_not_blow_up_a_team_with_a_generous_m():
-    team = teams.stiff_team(teams.ring(10), 1.0).with_settings(diameter_bound=50)
+    team = generators.stiff_team(generators.ring(10), 1.0).with_settings(diameter_bound=50)
     network = started(team, seconds=0.5)
     largest = []
     network.observe = lambda robot, _: largest.append(abs(robot.epoch.iteration.x))
@@ -183,7 +183,7 @@ def test_a_bad_packet_gets_one_warning_and_changes_nothing(change, cause):
     for ahead in (1, 2, 1):
         bad = good._replace(round=good.round + ahead)._replace(**change)
         assert victim.receive(bad, network.now) == []
-    (warning,) = victim.notices.take()
+    (warning,) = victim.warnings.take()
     assert "'b'" in warning
     assert cause in warning
     network.run(1.0)
@@ -201,8 +201,10 @@ def test_of_two_robots_with_one_name_the_older_is_kept():
         for packet in twin.tick(network.now):
             neighbor.receive(packet, network.now)
         twin.receive(neighbor.introduction(), network.now)
-    assert neighbor.notices.take() == ["ignoring 'b': two robots have that name; keeping the older"]
-    assert "an older robot has this name" in twin.notices.take()[0]
+    assert neighbor.warnings.take() == [
+        "ignoring 'b': two robots have that name; keeping the older"
+    ]
+    assert "an older robot has this name" in twin.warnings.take()[0]
     assert twin.phase is Phase.STARTING
     assert_all(network, Phase.CONVERGED, 5.5)
 
@@ -229,13 +231,13 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
                 packets += robots[other].receive(packet, now)
     for robot in robots:
         assert (robot.phase, robot.report().error_bound) == (Phase.SOLVING, math.inf)
-        assert "'twin': two robots of the team have that name" in robot.notices.take()[0]
+        assert "'twin': two robots of the team have that name" in robot.warnings.take()[0]
 
 
 def test_a_robot_that_refreshes_alone_starts_a_new_epoch_and_misleads_nobody():
     network = in_mid_solve()
     iteration = network.robots["c"].epoch.iteration
-    iteration._quadratic._watch.judge = lambda *_, **__: Verdict.REFRESH
+    iteration._quadratic._termination.judge = lambda *_, **__: Verdict.REFRESH
     network.run(2.0)
     assert network.robots["c"].epoch.iteration is not iteration
     assert_all(network, Phase.CONVERGED, 5.5)
@@ -246,7 +248,7 @@ def test_a_robot_that_refreshes_alone_starts_a_new_epoch_and_misleads_nobody():
 @pytest.mark.parametrize("seed", range(10))
 def test_wild_but_well_formed_values_crash_nothing_and_leave_with_their_sender(rule, seed):
     random = np.random.default_rng(seed)
-    team = teams.random_team(teams.ring(4), dimension=1 + seed % 2)
+    team = generators.random_team(generators.ring(4), dimension=1 + seed % 2)
     network = in_mid_solve(team.with_settings(rule=rule, tolerance=1e-3))
     wild = {
         "layers": [0, 1e-300, 1, 1e149, 1e308, math.inf],
@@ -275,7 +277,7 @@ def test_a_reboot_is_not_taken_for_a_second_robot():
     network.start("c")
     network.run(5.0)
     assert_all(network, Phase.CONVERGED, 5.5)
-    assert [robot.notices.take() for robot in network.robots.values()] == [[]] * 5
+    assert [robot.warnings.take() for robot in network.robots.values()] == [[]] * 5
 
 
 def test_memory_stays_bounded_whatever_a_neighbour_sends():

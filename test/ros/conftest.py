@@ -7,7 +7,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
-from cadgt_ros.ros.runtime.process import spin_for
+from cadgt_ros.ros.runtime.spin import spin_for
 
 
 class Bench:

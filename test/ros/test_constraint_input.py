@@ -9,9 +9,9 @@ from cadgt_ros.msg import ConstrainedRound, Constraint, Constraints, Posting, Re
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.protocol.packet import Member, Roll
 from cadgt_ros.ros.messages.constraint_messages import (
+    active_set_from_message,
+    constraints_from_messages,
     constraints_to_message,
-    holding_from_messages,
-    standing_from_message,
 )
 from cadgt_ros.ros.messages.conversions import packet_to_message
 from cadgt_ros.ros.runtime import qos
@@ -43,7 +43,7 @@ class Path:
 
     def stands(self, condition):
         self.bench.until(
-            lambda: self.regions and condition(standing_from_message(self.regions[-1]))
+            lambda: self.regions and condition(active_set_from_message(self.regions[-1]))
         )
 
 
@@ -86,7 +86,7 @@ def test_bad_constraints_are_refused_and_the_old_ones_stay(bench):
         assert "parameter constraints" in result.reason
     publisher = bench.probe.create_publisher(Constraints, "/a/cadgt/constraints", qos.LATCHED)
     publisher.publish(Constraints(constraints=[Constraint(kind="box", lower=[np.nan])]))
-    bench.until(lambda: "lower must be finite" in "".join(node._robot.notices.recent))
+    bench.until(lambda: "lower must be finite" in "".join(node._robot.warnings.recent))
     assert node._robot.constraints == (Box(upper=2),)
 
 
@@ -99,14 +99,14 @@ def test_a_neighbours_bad_posting_is_named_and_ignored(bench):
     news = bench.probe.create_publisher(ConstrainedRound, "/b/cadgt/constrained_round", qos.LATCHED)
     news.publish(ConstrainedRound(round=hello, postings=[bad]))
     said = "its constraints are bad: constraint 1: the ball constraint has size 2"
-    bench.until(lambda: said in "".join(robot.notices.recent), lambda: rounds.publish(hello))
+    bench.until(lambda: said in "".join(robot.warnings.recent), lambda: rounds.publish(hello))
 
 
 def test_a_message_keeps_every_kind():
     kinds = (Box([0, None], 7), Linear([[1], [2]], value=3, components=[1]), Ball([1, 2], 0))
-    assert holding_from_messages(constraints_to_message(kinds).constraints, 2) == kinds
+    assert constraints_from_messages(constraints_to_message(kinds).constraints, 2) == kinds
     named = Constraint(kind="linear", of="p", rows=[1.0, 2.0], upper=[3.0])
-    found = holding_from_messages([named], 3, Unknowns({"t": 1, "p": 2}))
+    found = constraints_from_messages([named], 3, Unknowns({"t": 1, "p": 2}))
     assert found == (Linear([1, 2], upper=3, components=[1, 2]),)
 
 
@@ -122,4 +122,4 @@ def test_a_message_keeps_every_kind():
 )
 def test_a_bad_message_names_its_fault(fields, complaint):
     with pytest.raises(InputError, match=f"constraint 1: .*{complaint}"):
-        holding_from_messages([Constraint(**fields)], 2)
+        constraints_from_messages([Constraint(**fields)], 2)

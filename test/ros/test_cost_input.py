@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 
 import cadgt_ros
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.node_plan import node_parameters
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, NamedMeasurements, NamedTerm, Round, Solution, Term
 from cadgt_ros.ros.runtime import qos

@@ -1,7 +1,7 @@
 import time
 
 from cadgt_ros.ros.runtime.deadline_timer import DeadlineTimer
-from cadgt_ros.ros.runtime.process import fastest_executor
+from cadgt_ros.ros.runtime.spin import fastest_executor
 
 
 def test_timers_that_are_always_late_take_turns_and_do_not_multiply(bench):

@@ -7,11 +7,11 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.kinds import KINDS
 from cadgt_ros.problem.costs.losses import LOSSES
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.ros.messages.measurements import measurements_from_message, measurements_to_message
-from cadgt_ros.sensing.supply import FOREVER, WHILE_REPEATED, Measurements
+from cadgt_ros.sensing.cost_sources import FOREVER, WHILE_REPEATED, Measurements
 
 
 def test_the_constants_of_the_messages_are_those_of_the_costs():

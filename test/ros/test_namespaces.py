@@ -17,8 +17,8 @@ import pytest
 from lan import Lan, NoNamespacesError
 
 from cadgt_ros.bringup.arguments import find_team
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.plan import one_robot, robot_nodes
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_plan import one_robot, robot_nodes
 
 TEAM = find_team("ring5")
 
@@ -54,7 +54,7 @@ def optimum_of(side):
 def test_a_fleet_converges_under_packet_loss_and_through_a_partition(hosts, ros_domain):
     everyone, left, right = (1, 2, 3, 4, 5), (1, 2), (3, 4, 5)
 
-    with Children() as children:
+    with ChildProcesses() as children:
         hosts.lose(20)
         for index in everyone:
             children.start_optimizers(one_robot(TEAM, f"robot_{index}"), prefix=hosts.prefix(index))
@@ -81,7 +81,7 @@ def test_static_peers_find_each_other_without_multicast(hosts, ros_domain):
     everyone = (1, 2, 3, 4, 5)
     hosts.block_multicast()
     hosts.list_peers(0, everyone)  # No robot lists this host, and yet it finds them.
-    with Children() as children:
+    with ChildProcesses() as children:
         for index in everyone:
             hosts.list_peers(index, ((index - 2) % 5 + 1, index % 5 + 1))
             children.start_optimizers(one_robot(TEAM, f"robot_{index}"), prefix=hosts.prefix(index))
@@ -92,7 +92,7 @@ def test_a_discovery_server_stands_in_for_multicast(hosts, ros_domain):
     if not shutil.which("fastdds"):
         pytest.skip("needs the command fastdds")
     hosts.block_multicast()
-    with Children() as children, ExitStack() as cleanup:
+    with ChildProcesses() as children, ExitStack() as cleanup:
         command = ["fastdds", "discovery", "-i", "0", "-l", hosts.address(0), "-p", "11811"]
         server = children.run("server", [*hosts.prefix(0), *command])
         cleanup.callback(os.killpg, server.pid, signal.SIGTERM)  # The command is a wrapper.
@@ -108,7 +108,7 @@ import sys
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from cadgt_ros.ros.runtime.process import run_nodes
+from cadgt_ros.ros.runtime.spin import run_nodes
 
 def base():
     node, odometry = Node("base", namespace=sys.argv[1]), Odometry()
@@ -133,7 +133,7 @@ def test_a_ring_whose_static_peers_are_its_neighbours_gets_its_five_goals(
     offsets = {index: cmath.rect(1.5, index * cmath.tau / 5) for index in places}
     centre = sum(places[index] - offsets[index] for index in places) / 5
     hosts.block_multicast()
-    with Children() as children:
+    with ChildProcesses() as children:
         bases = {}
         for index, offset in offsets.items():
             neighbors = {(index - 2) % 5 + 1, index % 5 + 1}

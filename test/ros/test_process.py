@@ -13,16 +13,16 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.context import Context
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.local import keep_discovery_local
-from cadgt_ros.bringup.nodes import NodeSpec, parameter_files
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec, parameter_files
+from cadgt_ros.bringup.single_machine import keep_discovery_local
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import executable, version
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
-from cadgt_ros.ros.runtime.failures import starting
-from cadgt_ros.ros.runtime.process import fastest_executor, init_ros
-from cadgt_ros.ros.runtime.stopping import PARENT_VARIABLE
+from cadgt_ros.ros.runtime.shutdown import PARENT_VARIABLE
+from cadgt_ros.ros.runtime.spin import fastest_executor, init_ros
+from cadgt_ros.ros.runtime.startup_errors import starting
 
 ROBOT = ["optimizer", "--ros-args", "-r", "__ns:=/r", "-p", "h:=1", "-p", "b:=1"]
 COST = {"h": 1.0, "b": 1.0}
@@ -98,7 +98,7 @@ def test_a_ros_from_before_jazzy_is_told_what_is_needed(ros_domain):
     """Humble's Node lacks this method."""
     code = """
 from rclpy.node import Node
-from cadgt_ros.ros.runtime.start import start
+from cadgt_ros.ros.runtime.entry_point import start
 del Node.add_post_set_parameters_callback
 start("cadgt_ros.ros.optimizer.optimizer_node:OptimizerNode")
 """
@@ -139,7 +139,7 @@ def test_names_that_share_a_process_lie_within_its_namespace(ros_domain):
 OVERLOADED = """
 import sys, time
 from rclpy.node import Node
-from cadgt_ros.ros.runtime.start import start
+from cadgt_ros.ros.runtime.entry_point import start
 
 class Overloaded(Node):
     def __init__(self, **options):
@@ -231,7 +231,7 @@ def test_the_events_executor_can_be_declined(bench, monkeypatch):
 
 def test_one_subscription_keeps_the_clocks_of_a_whole_process(ros_domain):
     nodes = [NodeSpec("optimizer", name, COST | {"use_sim_time": True}) for name in ("/a", "/b")]
-    with Children() as children, TeamMonitor(["a", "b"]) as monitor:
+    with ChildProcesses() as children, TeamMonitor(["a", "b"]) as monitor:
         children.start_nodes(*nodes)
         clock, now = monitor.node.create_publisher(Clock, "/clock", 1), Clock()
         monitor.node.create_timer(0.01, lambda: clock.publish(now))

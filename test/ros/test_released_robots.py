@@ -15,7 +15,7 @@ from history import FIRST, ROOT, SECOND, archive, git, unpacked
 from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 
-from cadgt_ros.bringup.children import Children
+from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.ros.adapters.fusion import FusionNode
 from cadgt_ros.ros.runtime import qos
@@ -33,7 +33,7 @@ def sources(tmp_path_factory):
 @pytest.fixture
 def released(sources, ros_domain):
     """Starts a released robot, and returns a function that reads its log."""
-    with Children() as children:
+    with ChildProcesses() as children:
 
         def start(release, name, **values):
             folder = str(sources(release))

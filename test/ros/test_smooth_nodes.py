@@ -13,7 +13,7 @@ from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 
 from cadgt_ros import Cost, InputError, SmoothCost, Team
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.node_plan import node_parameters
 from cadgt_ros.msg import Round, Solution
 from cadgt_ros.node import OptimizerNode
 from cadgt_ros.ros.runtime import qos

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
+from cadgt_ros.sensing.cost_sources import CostSources, no_cost
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings
 from cadgt_ros.sensing.sightings import Sighting
-from cadgt_ros.sensing.supply import Supply, no_cost
-from cadgt_ros.simulation.network import Network
+from cadgt_ros.simulation.lossy_network import Network
 
 STEP = 0.01
 
@@ -23,7 +23,7 @@ class Station:
 
     def __init__(self, settings):
         self.fuser = Fuser(settings, 10**9)
-        self.supply = Supply(Pieces(no_cost(2)))
+        self.sources = CostSources(CostByKind(no_cost(2)))
         self.updates, self.solutions = deque(maxlen=10), deque(maxlen=10)
         self.taken = self.phase = self.progress = None
         self.published_at = -math.inf
@@ -94,14 +94,14 @@ class FusionTeam:
             update = station.updates.popleft()
             if update is station.taken:
                 lifetime = update.measurements.lifetime
-                station.supply = station.supply.renewed(lifetime, self.now, timeout)
+                station.sources = station.sources.renewed(lifetime, self.now, timeout)
                 continue
-            station.supply = station.supply.with_measurements(update[1], self.now, timeout)
+            station.sources = station.sources.with_measurements(update[1], self.now, timeout)
             station.taken = update
-            self.network.set_cost(name, station.supply.pieces.total(), update.stamp)
-        if self.now >= station.supply.expires_at:
-            station.supply, station.taken = station.supply.expired(), None
-            self.network.set_cost(name, station.supply.pieces.total())
+            self.network.set_cost(name, station.sources.pieces.total(), update.stamp)
+        if self.now >= station.sources.expires_at:
+            station.sources, station.taken = station.sources.expired(), None
+            self.network.set_cost(name, station.sources.pieces.total())
         self._publish(self.network.robots[name], timer=True)
 
     def _publish(self, robot, *, timer):

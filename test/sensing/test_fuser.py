@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings
 from cadgt_ros.sensing.sightings import Sighting

@@ -6,11 +6,11 @@ import scipy.linalg
 from numpy.polynomial import Chebyshev
 
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import baselines, teams
+from cadgt_ros.simulation import baselines, generators
 
-SCALAR = teams.random_team(teams.path(4))
-MATRIX = teams.random_team(teams.ring(5), dimension=2)
-BEARINGS = teams.random_team(teams.ring(5), dimension=2, rank=1)
+SCALAR = generators.random_team(generators.path(4))
+MATRIX = generators.random_team(generators.ring(5), dimension=2)
+BEARINGS = generators.random_team(generators.ring(5), dimension=2, rank=1)
 RELAY = Team.from_arrays([2, 0, 3, 1], [1, 0, 4, 9], "ring")
 
 
@@ -82,7 +82,7 @@ def test_admm_is_the_textbook_method_with_a_variable_for_each_link(team, alpha):
 
 
 @pytest.mark.parametrize("rounds", [1, 2, 7])
-@pytest.mark.parametrize("team", [MATRIX, teams.random_team(teams.bipartite(2, 4))])
+@pytest.mark.parametrize("team", [MATRIX, generators.random_team(generators.bipartite(2, 4))])
 def test_chebyshev_averaging_applies_the_polynomial_to_the_eigenvalues(team, rounds):
     values, vectors = np.linalg.eigh(team.graph.weights.toarray())
     polynomial = Chebyshev.basis(rounds, domain=values[[0, -2]])
@@ -99,7 +99,9 @@ def test_averaging_is_exact_after_one_round_on_a_complete_graph(method):
     assert abs(after(1, method(team)) - team.optimum).max() < 1e-12
 
 
-@pytest.mark.parametrize("team", [SCALAR, MATRIX, teams.random_team(teams.dense(20, 0.95))])
+@pytest.mark.parametrize(
+    "team", [SCALAR, MATRIX, generators.random_team(generators.dense(20, 0.95))]
+)
 def test_the_step_of_pu_and_nedic_is_the_best_over_gamma(team):
     values = np.linalg.eigvalsh(team.curvatures)
     mu, big_l, rho = values.min(), values.max(), team.graph.sigma

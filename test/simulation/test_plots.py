@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation import generators
 from cadgt_ros.simulation.plots import plot_trace, trace_figure
 from cadgt_ros.simulation.trace import Recorder
+from cadgt_ros.simulation.vectorized import simulate
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -33,7 +33,9 @@ def test_each_robot_is_drawn_at_its_own_rounds():
 
 
 def test_of_a_large_team_the_worst_robots_are_drawn():
-    result = simulate(teams.random_team(teams.dense(150)).with_settings(max_rounds=9), trace=True)
+    result = simulate(
+        generators.random_team(generators.dense(150)).with_settings(max_rounds=9), trace=True
+    )
     figure = trace_figure(result.trace)
     assert legend(figure)[0] == "worst 100 of 150 robots"
     last = [line.get_ydata()[-1] for line in figure.axes[0].lines[:-1]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros import Ball, Box, Linear, solve
-from cadgt_ros.problem.constraints.region import Region
+from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.simulation.plots import new_figure, trace_figure
 from cadgt_ros.simulation.region_plot import draw_constraints
 

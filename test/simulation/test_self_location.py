@@ -10,9 +10,9 @@ import pytest
 
 from cadgt_ros import Team, solve_team
 from cadgt_ros.problem.constraints.shapes import Box
-from cadgt_ros.problem.costs.kinds import KINDS
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation.vectorized import simulate
 
 TEAMS = int(os.environ.get("CADGT_NAMED", "30"))
 SHARES = 2

@@ -6,17 +6,19 @@ import scipy.linalg
 
 from cadgt_ros.certification import lookup
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
-from cadgt_ros.simulation.network import Faults, Network
-from cadgt_ros.solver.plain.probes import draw_probes
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Faults, Network
+from cadgt_ros.simulation.vectorized import simulate
+from cadgt_ros.solver.plain.sigma_estimate import draw_probes
 
 ROUNDS = 24
 TEAMS = {
     "paper's ring": Team.from_arrays([4, 7, 8, 9, 10], [2.5, 9, 1.5, 6, 7], "ring", x0=range(5)),
-    "irregular": teams.random_team(teams.geometric(8, seed=3), seed=1),
-    "matrices": teams.random_team(teams.path(4), seed=2, dimension=3),
-    "generous m": teams.random_team(teams.star(5), seed=4).with_settings(diameter_bound=5),
+    "irregular": generators.random_team(generators.geometric(8, seed=3), seed=1),
+    "matrices": generators.random_team(generators.path(4), seed=2, dimension=3),
+    "generous m": generators.random_team(generators.star(5), seed=4).with_settings(
+        diameter_bound=5
+    ),
 }
 
 

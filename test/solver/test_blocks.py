@@ -8,11 +8,11 @@ import pytest
 from numpy.polynomial import Chebyshev
 
 from cadgt_ros import certification
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
-from cadgt_ros.simulation.network import Network
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Network
+from cadgt_ros.simulation.vectorized import simulate
 from cadgt_ros.solver.chebyshev.polynomial import Interval, Polynomial
 from cadgt_ros.solver.phase import Phase
 
@@ -43,9 +43,9 @@ def test_the_recursion_is_a_product_of_chebyshev_polynomials_that_mixes_as_it_sa
     values = apply(polynomial, 9, values)
     np.testing.assert_allclose(values, chebyshev(first, 4) * chebyshev(second, 9), atol=1e-9)
     worst = abs(values[(EIGENVALUES >= -0.25) & (sigma + 1e-9 >= EIGENVALUES)]).max()
-    assert worst <= math.exp(-polynomial.folds(sigma)) * (1 + 1e-9)
+    assert worst <= math.exp(-polynomial.log_contraction(sigma)) * (1 + 1e-9)
     if sigma > second.high:
-        assert worst == pytest.approx(math.exp(-polynomial.folds(sigma)))
+        assert worst == pytest.approx(math.exp(-polynomial.log_contraction(sigma)))
 
 
 @pytest.mark.parametrize("sigma", [0.2, 0.9, 0.999])
@@ -56,7 +56,7 @@ def test_an_error_in_the_velocity_is_amplified_by_no_more_than_the_allowance(sig
     assert max(totals) == pytest.approx(polynomial.amplification, rel=1e-9)
 
 
-@pytest.mark.parametrize("graph", [teams.ring(12), teams.star(7), teams.grid(3, 4)])
+@pytest.mark.parametrize("graph", [generators.ring(12), generators.star(7), generators.grid(3, 4)])
 def test_the_step_is_the_tables_for_the_block_and_the_true_dispersion(graph, monkeypatch):
     looked_up, lookup = [], certification.lookup
 
@@ -65,7 +65,7 @@ def test_the_step_is_the_tables_for_the_block_and_the_true_dispersion(graph, mon
         return lookup(*arguments)
 
     monkeypatch.setattr(certification, "lookup", spy)
-    team = teams.stiff_team(graph, 20.0)
+    team = generators.stiff_team(graph, 20.0)
     result = simulate(team)
     sigma, eta, rule = looked_up[-1]
     assert (result.beta, rule) == (lookup(sigma, eta, rule).beta, "sharp")
@@ -93,17 +93,17 @@ def test_bounds_hold_in_exact_arithmetic_where_rounding_decides(seed):
 @pytest.mark.parametrize(
     ("graph", "share"),
     [
-        (teams.path(2), 1.0),
-        (teams.dense(9, 1.0), 1.0),
-        (teams.dense(30), 0.5),
-        (teams.ring(20), 0.15),
-        (teams.star(10), 0.2),
-        (teams.geometric(30), 0.25),
+        (generators.path(2), 1.0),
+        (generators.dense(9, 1.0), 1.0),
+        (generators.dense(30), 0.5),
+        (generators.ring(20), 0.15),
+        (generators.star(10), 0.2),
+        (generators.geometric(30), 0.25),
     ],
 )
 @pytest.mark.parametrize("spread", [0.0, 10.0], ids=["one start", "random starts"])
 def test_blocks_take_fewer_rounds_than_plain_mixing(graph, share, spread):
-    team = teams.random_team(graph)
+    team = generators.random_team(graph)
     x0 = spread * np.random.default_rng(0).normal(size=graph.size)
     team = Team.from_arrays(team.curvatures, team.targets, graph, x0=x0)
     blocks, plain = (simulate(team.with_settings(mixing=m)) for m in ("chebyshev", "plain"))
@@ -112,7 +112,7 @@ def test_blocks_take_fewer_rounds_than_plain_mixing(graph, share, spread):
 
 
 def test_a_ring_of_a_thousand_converges_with_the_defaults():
-    team = teams.random_team(teams.ring(1000))
+    team = generators.random_team(generators.ring(1000))
     result = simulate(team)
     assert result.converged
     assert abs(result.x - team.optimum).max() <= result.error_bound
@@ -120,7 +120,7 @@ def test_a_ring_of_a_thousand_converges_with_the_defaults():
 
 
 def test_a_new_cost_keeps_what_the_team_knows_of_its_network():
-    team = teams.random_team(teams.star(30))
+    team = generators.random_team(generators.star(30))
     network = Network(team)
     network.start(team.names)
     network.run(2.0)
@@ -163,8 +163,8 @@ def test_robots_with_different_mixings_name_the_setting_and_never_mix():
     network.robots["b"] = other.robots["b"]
     network.robots["a"].receive(other.robots["b"].introduction(), 0.0)
     network.run(4.0)
-    assert "its mixing is 'plain' and ours is 'chebyshev'" in network.robots["a"].notices.take()[0]
-    assert "its mixing is 'chebyshev' and ours is 'plain'" in other.robots["b"].notices.take()[0]
+    assert "its mixing is 'plain' and ours is 'chebyshev'" in network.robots["a"].warnings.take()[0]
+    assert "its mixing is 'chebyshev' and ours is 'plain'" in other.robots["b"].warnings.take()[0]
     assert network.robots["a"].report().missing == ("b",)
 
 

@@ -9,11 +9,11 @@ import pytest
 from families import FAMILIES
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, SmoothCost, Team
-from cadgt_ros.simulation.batch import simulate
-from cadgt_ros.simulation.network import Faults, Network
+from cadgt_ros.simulation.lossy_network import Faults, Network
+from cadgt_ros.simulation.vectorized import simulate
+from cadgt_ros.solver.nonlinear.cost_change import rises
 from cadgt_ros.solver.nonlinear.descent import Descent
-from cadgt_ros.solver.nonlinear.expanded import Expanded
-from cadgt_ros.solver.nonlinear.rise import rises
+from cadgt_ros.solver.nonlinear.taylor_expansion import Expanded
 from cadgt_ros.solver.phase import Phase
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "logistic_regression.py"

@@ -8,10 +8,10 @@ import pytest
 from cadgt_ros import certification
 from cadgt_ros.problem.graphs.graph import Graph
 from cadgt_ros.problem.team import Team
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.vectorized import simulate
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.plain.probes import RatioOfMaxima, draw_probes
+from cadgt_ros.solver.plain.sigma_estimate import RatioOfMaxima, draw_probes
 
 RANDOM = np.random.default_rng(0)
 TARGETS = RANDOM.uniform(-10, 10, (6, 2))
@@ -22,8 +22,8 @@ HARD = {
     "one robot": Team.from_arrays([3.0], [7.0], []),
     "two robots": Team.from_arrays([1, 9], [2, 5], "path"),
     "complete": Team.from_arrays([1, 2, 30, 4, 5, 6, 7], range(7), "complete"),
-    "bipartite": teams.random_team(teams.bipartite(6, 6)),
-    "close eigenvalues": teams.random_team(teams.grid(5, 6)),
+    "bipartite": generators.random_team(generators.bipartite(6, 6)),
+    "close eigenvalues": generators.random_team(generators.grid(5, 6)),
     "equal curvatures": Team.from_arrays([2] * 6, TARGETS, "ring"),
     "tiny curvatures": Team.from_arrays(1e-9 * DIAGONALS, TARGETS, "ring"),
     "huge curvatures": Team.from_arrays(1e9 * DIAGONALS, TARGETS, "ring"),
@@ -32,11 +32,13 @@ HARD = {
     "ill-conditioned": Team.from_arrays(
         [TURN * (row * [1, 1e5]) @ TURN.T for row in DIAGONALS], TARGETS, "ring"
     ),
-    "rank one": teams.random_team(teams.ring(6), dimension=3, rank=1),
+    "rank one": generators.random_team(generators.ring(6), dimension=3, rank=1),
     "relays": Team.from_arrays([5, 0, 0, 0, 0, 0, 0, 1], range(8), "path"),
     "each knows one axis": Team.from_arrays([[1, 0], *[[0, 0]] * 4, [0, 1]], TARGETS, "path"),
-    "stiff": teams.stiff_team(teams.ring(10)),
-    "stiff with m = 50": teams.stiff_team(teams.ring(10)).with_settings(diameter_bound=50),
+    "stiff": generators.stiff_team(generators.ring(10)),
+    "stiff with m = 50": generators.stiff_team(generators.ring(10)).with_settings(
+        diameter_bound=50
+    ),
 }
 
 
@@ -77,7 +79,7 @@ def test_the_papers_start_blows_up_where_the_sharp_one_does_not():
 
 
 def test_a_blow_up_never_overflows_or_passes_for_an_answer():
-    team = teams.stiff_team(teams.ring(30), 1e6)
+    team = generators.stiff_team(generators.ring(30), 1e6)
     result = simulate(team.with_settings(rule="paper", diameter_bound=900, max_rounds=2000))
     assert np.isfinite(result.x).all()
     assert not result.converged
@@ -85,7 +87,7 @@ def test_a_blow_up_never_overflows_or_passes_for_an_answer():
 
 
 def test_sigma_stays_right_for_a_million_rounds():
-    graph = teams.ring(7)
+    graph = generators.ring(7)
     estimator = RatioOfMaxima(draw_probes(0, "abcdefg"))
     for _ in range(10**6):
         largest = 0.0 if estimator.frozen else estimator.measure(graph.weights @ estimator.probe)
@@ -117,7 +119,7 @@ def test_the_team_backs_off_from_a_step_that_is_wrongly_thought_certified(monkey
         return certification.Certificate(0.6, 0.2)
 
     monkeypatch.setattr(certification, "lookup", too_bold)
-    team = teams.stiff_team(teams.ring(10)).with_settings(mixing="plain")
+    team = generators.stiff_team(generators.ring(10)).with_settings(mixing="plain")
     result = simulate(team)
     assert result.backoffs >= 1
     assert result.converged
@@ -126,7 +128,7 @@ def test_the_team_backs_off_from_a_step_that_is_wrongly_thought_certified(monkey
 
 def test_estimates_are_not_called_settled_while_sigma_is_far_off(mixing):
     barbell = [*itertools.combinations(range(6), 2), *itertools.combinations(range(6, 12), 2)]
-    team = teams.random_team(Graph(12, [*barbell, (5, 6)])).with_settings(mixing=mixing)
+    team = generators.random_team(Graph(12, [*barbell, (5, 6)])).with_settings(mixing=mixing)
     seen = []
     simulate(team, observe=lambda s: seen.append((s.settled, s.sigma)))
     settled, sigma = np.array(seen).T

@@ -10,10 +10,10 @@ from scipy.special import expit
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, SmoothCost, Team
 from cadgt_ros.errors import InputError
-from cadgt_ros.simulation import teams
-from cadgt_ros.simulation.batch import simulate
-from cadgt_ros.simulation.network import Faults, Network
-from cadgt_ros.solver.ballot import BALLOT_SIZE
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Faults, Network
+from cadgt_ros.simulation.vectorized import simulate
+from cadgt_ros.solver.max_consensus_poll import BALLOT_SIZE
 from cadgt_ros.solver.phase import Phase
 
 PROBLEMS = int(os.environ.get("CADGT_PROBLEMS", "200"))
@@ -167,7 +167,7 @@ def test_a_cost_without_a_bound_on_its_hessians_change_ends_unproven_at_its_mini
 
 
 def test_squared_positions_reach_the_optimum_of_the_same_quadratics():
-    quadratic = teams.random_team(teams.ring(6), dimension=2)
+    quadratic = generators.random_team(generators.ring(6), dimension=2)
     costs = [
         PositionCost(b, information=h, loss="huber", width=1e3)
         for h, b in zip(quadratic.curvatures, quadratic.targets, strict=True)

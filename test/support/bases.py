@@ -10,8 +10,8 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy import qos
 from rclpy.node import Node
 
-from cadgt_ros.driving.floor import Grid
-from cadgt_ros.ros.adapters.tracker import pose_to_message
+from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
 
 
 def map_message(grid: Grid) -> OccupancyGrid:

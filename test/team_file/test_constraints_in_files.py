@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, sparse
 
 from cadgt_ros import Ball, Box, InputError, Linear, Team, load_team
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.node_plan import node_parameters
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.team_file.constraint_entries import constraints_from_text
 

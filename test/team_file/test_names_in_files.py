@@ -5,11 +5,11 @@ import pytest
 import yaml
 
 from cadgt_ros import InputError, load_team
-from cadgt_ros.bringup.plan import node_parameters
+from cadgt_ros.bringup.node_plan import node_parameters
 from cadgt_ros.errors import InputWarning
-from cadgt_ros.problem.costs.kinds import KINDS
-from cadgt_ros.team_file.named import unknowns_from_text
+from cadgt_ros.problem.costs.term_registry import KINDS
 from cadgt_ros.team_file.terms import terms_from_text
+from cadgt_ros.team_file.unknowns_entries import unknowns_from_text
 
 NAMED = Path(__file__).with_name("named.yaml").read_text()
 X = np.sqrt(np.arange(8.0) ** 3)

@@ -10,17 +10,17 @@ import dataclasses
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.constraints.boundary import (
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.constraints.inequalities import (
     LONG_EPSILON,
     ROUNDING,
-    Boundary,
     Indices,
+    Inequalities,
     Longs,
     lengths,
 )
-from cadgt_ros.problem.constraints.polyhedron import Face, Outcome
-from cadgt_ros.problem.constraints.tangents import search, stiffened
+from cadgt_ros.problem.constraints.quadratic_program import Face, Outcome
+from cadgt_ros.problem.constraints.sequential_qp import search, stiffened
 
 _EPSILON = float(np.finfo(np.float64).eps)
 
@@ -42,7 +42,7 @@ class Projection:
     """Whether the check has passed. If not, p is only a finite guess, and proves nothing."""
 
 
-def project(boundary: Boundary, x: Floats, gradient: Floats, factor: Floats) -> Projection:
+def project(boundary: Inequalities, x: Floats, gradient: Floats, factor: Floats) -> Projection:
     """Return the checked minimum, where B⁻¹ = factor·factorᵀ."""
     nothing = np.zeros_like(x)
     with np.errstate(all="ignore"):
@@ -59,7 +59,7 @@ def project(boundary: Boundary, x: Floats, gradient: Floats, factor: Floats) -> 
     return Projection(x, nothing, nothing, valid=False)
 
 
-def _checked(boundary: Boundary, outcome: Outcome, factor: Floats) -> Projection | None:
+def _checked(boundary: Inequalities, outcome: Outcome, factor: Floats) -> Projection | None:
     order = outcome.walls.argsort()
     walls, weights = outcome.walls[order], outcome.weights[order]
     for point in (_within_bounds(boundary, outcome.point, walls), outcome.point.astype(np.float64)):
@@ -84,7 +84,7 @@ def _checked(boundary: Boundary, outcome: Outcome, factor: Floats) -> Projection
     return Projection(point, normal, error.astype(np.float64), slack, binding)
 
 
-def _within_bounds(boundary: Boundary, point: Longs, walls: Indices) -> Floats:
+def _within_bounds(boundary: Inequalities, point: Longs, walls: Indices) -> Floats:
     """Return the point in double precision, exactly on each bound of one entry that binds."""
     rounded = point.astype(np.float64)
     rows = boundary.rows

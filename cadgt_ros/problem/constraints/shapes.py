@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, as_floats, finite
+from cadgt_ros.problem.array_checks import Floats, as_floats, finite
 from cadgt_ros.problem.limits import MAX_DIMENSION, MAX_MAGNITUDE
 from cadgt_ros.problem.unknowns import Unknowns
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
 ON_OBSERVER = 1e-6

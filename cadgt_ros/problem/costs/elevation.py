@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.bearing import ON_OBSERVER, doubts_of_angles
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, finite
+from cadgt_ros.problem.array_checks import Floats, finite
 from cadgt_ros.problem.costs.objective import Flags
 from cadgt_ros.problem.limits import MAX_MAGNITUDE, MIN_SIGMA
 

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.objective import Flags
 from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
-from cadgt_ros.problem.wide import WIDE, WIDE_EPSILON, narrow
+from cadgt_ros.problem.extended_precision import EXTENDED, EXTENDED_EPSILON, to_double
 
 
 class LinearCost(ScalarTerm):
@@ -18,7 +18,7 @@ class LinearCost(ScalarTerm):
     kind = "linear"
     keys: ClassVar[dict[str, Key]] = {"rows": POINT, "value": NUMBER, "sigma": SIGMA}
     linear = True
-    _arithmetic = WIDE  # In a fit to raw times or map coordinates, row·x all but cancels.
+    _arithmetic = EXTENDED  # In a fit to raw times or map coordinates, row·x all but cancels.
 
     def __init__(self, rows: ArrayLike, value: ArrayLike, sigma: ArrayLike, **options: Any) -> None:
         """Take one row and value, or K of each. The options are those of every `Term`."""
@@ -33,8 +33,10 @@ class LinearCost(ScalarTerm):
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         miss = np.einsum("ik,ik->k", self._rows, points) - expected
-        size = np.einsum("ik,ik->k", abs(self._rows), abs(narrow(points))) + abs(narrow(expected))
-        return Prediction(miss, (len(points) + 3) * WIDE_EPSILON * size, self._rows)
+        size = np.einsum("ik,ik->k", abs(self._rows), abs(to_double(points))) + abs(
+            to_double(expected)
+        )
+        return Prediction(miss, (len(points) + 3) * EXTENDED_EPSILON * size, self._rows)
 
     def _limits(self, at: Prediction, nearest: Any, radius: float) -> tuple[Any, Any]:  # noqa: ARG002
         return 0.0, 0.0

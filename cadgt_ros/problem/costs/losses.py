@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 
 DEFAULT_WIDTH = 1.345
 """At this width Huber's loss keeps 95% of the efficiency of least squares on Gaussian noise."""

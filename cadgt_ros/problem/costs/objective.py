@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.extended_precision import EPSILON
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wide import EPSILON
 
 Flags: TypeAlias = NDArray[np.bool_]
 

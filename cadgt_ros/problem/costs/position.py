@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.costs.information import Information, invertible
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.costs.information_matrix import Information, invertible
 from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
 from cadgt_ros.problem.costs.objective import Expansion, Flags, rounded_up
 from cadgt_ros.problem.costs.term import Term
-from cadgt_ros.problem.wide import EPSILON, WIDE, WIDE_EPSILON, narrow
+from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED, EXTENDED_EPSILON, to_double
 
 # Along a direction in which rounding has left a user's P negative, r is no distance. While that
 # direction takes under this share from r², the losses' bounds hold with the margin below.
@@ -85,12 +85,12 @@ class PositionCost(Term):
         array, self._scale = self.fields[key := given.pop()], np.ones(self.count)
         if key == "sigma":
             identity = np.eye(self._size)[None]
-            self._exact = Information(identity.astype(WIDE), 0.0 * identity, np.zeros(1))
+            self._exact = Information(identity.astype(EXTENDED), 0.0 * identity, np.zeros(1))
             self._scale = 1.0 / array**2
         else:
             read = Information.of_covariances if key == "covariance" else Information.as_given
             self._exact = read(array[:1] if (array == array[0]).all() else array)
-        self._matrices = narrow(self._exact.matrices)
+        self._matrices = to_double(self._exact.matrices)
         self._diagonal = abs(self._matrices.diagonal(axis1=1, axis2=2).T) * self._scale
         """Pⱼⱼ, of shape (m, K)."""
 
@@ -167,17 +167,17 @@ class PositionCost(Term):
 
     def _misses(self, x: Floats) -> _Misses:
         """Return each δ, Pδ and r. They are taken in extended precision, since Pδ may cancel."""
-        points, exact = self._assembly.points(x.astype(WIDE)), self._exact
+        points, exact = self._assembly.points(x.astype(EXTENDED)), self._exact
         delta = points - self.fields["value"].T
-        length = abs(narrow(delta))
-        delta_error = WIDE_EPSILON * (length + self._assembly.relative * abs(narrow(points)))
-        blur = delta_error + (len(delta) + 1) * WIDE_EPSILON * length
+        length = abs(to_double(delta))
+        delta_error = EXTENDED_EPSILON * (length + self._assembly.relative * abs(to_double(points)))
+        blur = delta_error + (len(delta) + 1) * EXTENDED_EPSILON * length
         force = np.einsum("kij,jk->ik", exact.matrices, delta) * self._scale
         force_error = np.einsum("kij,jk->ik", abs(self._matrices), blur) * self._scale
         force_error += np.einsum("kij,jk->ik", exact.error, length + delta_error) * self._scale
-        square = narrow(np.einsum("ik,ik->k", delta, force))
-        square_error = (force_error * (length + blur) + abs(narrow(force)) * blur).sum(axis=0)
+        square = to_double(np.einsum("ik,ik->k", delta, force))
+        square_error = (force_error * (length + blur) + abs(to_double(force)) * blur).sum(axis=0)
         square_error += 4.0 * EPSILON * abs(square) - np.minimum(square, 0.0)
         r, widest = np.sqrt(np.maximum(square, 0.0)), np.sqrt(square_error)
         error = np.where(r > widest, square_error / np.where(r > 0.0, r, 1.0), widest) + EPSILON * r
-        return _Misses(narrow(delta), narrow(force), force_error, r, error, square_error)
+        return _Misses(to_double(delta), to_double(force), force_error, r, error, square_error)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.ranges import Ray

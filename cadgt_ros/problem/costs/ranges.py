@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces

@@ -23,12 +23,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.costs.assembly import Product
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.costs.jacobian_assembly import Product
 from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.objective import Expansion, Flags, rounded_up
 from cadgt_ros.problem.costs.term import Term
-from cadgt_ros.problem.wide import narrow
+from cadgt_ros.problem.extended_precision import to_double
 
 
 class Prediction(NamedTuple):
@@ -166,7 +166,7 @@ class ScalarTerm(Term):
         slope = at.slope * self._precision
         if assembly.offset:
             slope = np.vstack([slope, self._precision])
-        r = narrow(at.miss) * self._precision
+        r = to_double(at.miss) * self._precision
         return _Residuals(r, at.error * self._precision + self._roundoff * abs(r), slope, at)
 
 

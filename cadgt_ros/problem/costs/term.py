@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import Floats, checked_dimension
-from cadgt_ros.problem.costs.assembly import Assembly
+from cadgt_ros.problem.array_checks import Floats, checked_dimension
+from cadgt_ros.problem.costs.jacobian_assembly import Assembly
 from cadgt_ros.problem.costs.keys import Holds, Key, matrices, numbers, points, positive
 from cadgt_ros.problem.costs.losses import DEFAULT_WIDTH, LOSSES
 from cadgt_ros.problem.costs.objective import Part
-from cadgt_ros.problem.costs.placement import ROLES, Names, Placement
+from cadgt_ros.problem.costs.term_indices import ROLES, Names, Placement
+from cadgt_ros.problem.error_messages import unknown
+from cadgt_ros.problem.extended_precision import EPSILON
 from cadgt_ros.problem.limits import MAX_CURVATURE_ENTRIES, MAX_MEASUREMENTS
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wide import EPSILON
-from cadgt_ros.problem.wording import unknown
 
 _OPERATIONS = 16  # More than the roundings in one measurement's share, apart from its sums.
 

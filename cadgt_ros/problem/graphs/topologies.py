@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.limits import MAX_LINKS
-from cadgt_ros.problem.wording import quoted
 
 TOPOLOGIES = ("ring", "path", "star", "complete")
 

@@ -14,22 +14,22 @@ from rclpy.time import Time
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Region, Solution
 from cadgt_ros.problem.costs.losses import LOSSES
-from cadgt_ros.ros.adapters.adapter import Status
+from cadgt_ros.ros.adapters.data_age import Stamps
 from cadgt_ros.ros.adapters.detections import sighting_from_message
 from cadgt_ros.ros.adapters.frames import Frames
+from cadgt_ros.ros.adapters.optimizer_client import Status
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
-from cadgt_ros.ros.adapters.stamps import Stamps
-from cadgt_ros.ros.adapters.vintage import releases_of
+from cadgt_ros.ros.adapters.version_detection import releases_of
 from cadgt_ros.ros.messages.constraint_messages import region_from_message
 from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 from cadgt_ros.sensing.compatibility import Release, common
+from cadgt_ros.sensing.cost_sources import REPEAT_PERIOD, no_cost
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.fuser import Fuser, FusionSettings, Update
 from cadgt_ros.sensing.sightings import Estimate
-from cadgt_ros.sensing.supply import REPEAT_PERIOD, no_cost
 from cadgt_ros.sensing.transform import Transform
 
 _SURVEY_PERIOD = 1.0

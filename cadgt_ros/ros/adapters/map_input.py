@@ -7,10 +7,10 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
-from cadgt_ros.driving.floor import Grid
-from cadgt_ros.driving.walls import Walls
+from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.driving.map_worker import Walls
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.tracker import pose_from_message
+from cadgt_ros.ros.adapters.teammate_poses import pose_from_message
 from cadgt_ros.ros.runtime import qos, topics
 
 

@@ -10,11 +10,11 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
 
-from cadgt_ros.driving.plane import Fix, Pose
+from cadgt_ros.driving.planar_geometry import Fix, Pose
 from cadgt_ros.errors import InputError
+from cadgt_ros.ros.adapters.data_age import Stamps
 from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
-from cadgt_ros.ros.adapters.stamps import Stamps
-from cadgt_ros.ros.adapters.tracker import LATEST, pose_from_message, pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import LATEST, pose_from_message, pose_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 
 _HISTORY = 400  # Poses, among which to find the one that a transform speaks of.

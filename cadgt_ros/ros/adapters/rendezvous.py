@@ -8,25 +8,25 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from cadgt_ros.driving.formation import Formation
-from cadgt_ros.driving.goals import GOAL_TOLERANCE, RADIUS, Dispatcher
-from cadgt_ros.driving.meeting import Meeting
+from cadgt_ros.driving.goal_dispatch import GOAL_TOLERANCE, RADIUS, Dispatcher
+from cadgt_ros.driving.meeting_point import Meeting
 from cadgt_ros.driving.mission import WHOLE_TEAM, Activity, Answer, Mission
-from cadgt_ros.driving.plane import in_words
+from cadgt_ros.driving.planar_geometry import in_words
+from cadgt_ros.driving.slot_assignment import Formation
 from cadgt_ros.driving.steering import Drive
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
-from cadgt_ros.ros.adapters import adapter
-from cadgt_ros.ros.adapters.ballot_line import BallotLine
+from cadgt_ros.ros.adapters import optimizer_client
+from cadgt_ros.ros.adapters.ballot_exchange import BallotExchange
+from cadgt_ros.ros.adapters.distance_constraint import DistanceConstraint
 from cadgt_ros.ros.adapters.map_input import MapInput
-from cadgt_ros.ros.adapters.navigation import Nav2
+from cadgt_ros.ros.adapters.nav2_client import Nav2
 from cadgt_ros.ros.adapters.own_pose import OwnPose
-from cadgt_ros.ros.adapters.reach_line import ReachLine
-from cadgt_ros.ros.adapters.velocity import Traffic, VelocityDriver
+from cadgt_ros.ros.adapters.velocity_driver import Traffic, VelocityDriver
 from cadgt_ros.ros.runtime import parameters, topics
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _PERIOD = 0.05
 _FARTHEST = math.sqrt(MAX_MAGNITUDE)
@@ -70,13 +70,13 @@ class RendezvousNode(Node):
         drive = Drive(**_declare_positive(self, usual, _DRIVE))
         mission = _declare_mission(self, send_goals=send_goals)
         formation = _declare_formation(self)
-        self._status = adapter.Status(self)
+        self._status = optimizer_client.Status(self)
         refuse = self._status.refuse
         self._own = own = OwnPose(self, refuse, localised=send_goals)
         parameters.check_given(self)
 
         self._map = MapInput(self, own.frame, drive.radius, refuse) if send_goals else None
-        self._ballots = BallotLine(self, formation.box, refuse) if formation else None
+        self._ballots = BallotExchange(self, formation.box, refuse) if formation else None
         self._meeting = Meeting(mission, formation, self._map.walls if self._map else None)
         self._driver: Dispatcher | VelocityDriver
         if send_goals:
@@ -91,8 +91,8 @@ class RendezvousNode(Node):
                 self, self._meeting, traffic, drive=drive, odom_timeout=own.timeout, stamped=stamped
             )
         self._sent_anchor: complex | None = None
-        self._reach = ReachLine(self, refuse)
-        self._line = adapter.OptimizerLine(self, self._on_solution)
+        self._reach = DistanceConstraint(self, refuse)
+        self._line = optimizer_client.OptimizerClient(self, self._on_solution)
         steady_timer(self, _PERIOD, self._tick)
 
     def destroy_node(self) -> None:
@@ -106,7 +106,7 @@ class RendezvousNode(Node):
             reason = f"x has {len(solution.x)} values; give the optimiser b: [0.0, 0.0]"
             self._status.refuse(topics.SOLUTION, reason)
             return
-        standing = self._reach.standing
+        active_set = self._reach.active_set
         answer = Answer(
             point=complex(*solution.x),
             error_bound=solution.error_bound,
@@ -114,8 +114,8 @@ class RendezvousNode(Node):
             members=tuple(solution.members),
             missing=tuple(solution.missing),
             anchor=self._sent_anchor if self._line.is_current(solution) else None,
-            constraints=standing.constraints,
-            conflict=standing.conflict if solution.phase == Solution.INFEASIBLE else None,
+            constraints=active_set.constraints,
+            conflict=active_set.conflict if solution.phase == Solution.INFEASIBLE else None,
         )
         self._meeting.hear(answer, time.monotonic())
         if self._ballots:

@@ -10,10 +10,10 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
+from cadgt_ros.ros.adapters.data_age import Stamps
 from cadgt_ros.ros.adapters.detections import TYPES
 from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
-from cadgt_ros.ros.adapters.stamps import Stamps
-from cadgt_ros.ros.adapters.tracker import LATEST
+from cadgt_ros.ros.adapters.teammate_poses import LATEST
 from cadgt_ros.ros.runtime import topics
 from cadgt_ros.sensing.fuser import STANDSTILL
 from cadgt_ros.sensing.transform import Transform

@@ -7,12 +7,17 @@ import numpy as np
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.arrays import checked_dimension
-from cadgt_ros.problem.constraints.holding import Holding, checked_holding
-from cadgt_ros.problem.constraints.region import Conflict, Held, Region, Standing
+from cadgt_ros.problem.array_checks import checked_dimension
+from cadgt_ros.problem.constraints.feasible_region import (
+    ActiveSet,
+    Conflict,
+    HeldConstraint,
+    Region,
+)
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
+from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import unknown
 from cadgt_ros.protocol.packet import Packet, Posting
 from cadgt_ros.ros.messages.conversions import packet_from_message, packet_to_message
 
@@ -35,9 +40,9 @@ def constraints_to_message(
     return msg.Constraints(source=source, constraints=listed, lifetime=float(lifetime))
 
 
-def holding_from_messages(
+def constraints_from_messages(
     messages: Iterable[msg.Constraint], dimension: int, unknowns: Unknowns | None = None
-) -> Holding:
+) -> OwnConstraints:
     """Return one robot's constraints. Raise InputError, naming the constraint, if one is bad."""
     constraints: list[Constraint] = []
     try:
@@ -45,7 +50,7 @@ def holding_from_messages(
             constraints.append(_constraint(message, dimension, unknowns))  # noqa: PERF401
     except InputError as error:
         raise InputError(f"constraint {len(constraints) + 1}: {error}") from None
-    return checked_holding(constraints, dimension)
+    return checked_constraints(constraints, dimension)
 
 
 def constrained_round_to_message(packet: Packet) -> msg.ConstrainedRound:
@@ -61,33 +66,33 @@ def constrained_round_from_message(message: msg.ConstrainedRound) -> Packet:
     """Return the packet in a message. Raise InputError if a constraint does not fit its x."""
     dimension = checked_dimension(len(message.round.x))
     postings = tuple(
-        Posting(each.robot, each.round, holding_from_messages(each.constraints, dimension))
+        Posting(each.robot, each.round, constraints_from_messages(each.constraints, dimension))
         for each in message.postings
     )
     return packet_from_message(message.round)._replace(postings=postings)
 
 
-def standing_to_message(standing: Standing, dimension: int) -> msg.Region:
+def active_set_to_message(active_set: ActiveSet, dimension: int) -> msg.Region:
     """Return the message about the constraints behind an answer."""
-    index = {held: place for place, held in enumerate(standing.constraints)}
-    conflict = standing.conflict or Conflict(())
+    index = {held: place for place, held in enumerate(active_set.constraints)}
+    conflict = active_set.conflict or Conflict(())
     return msg.Region(
         dimension=dimension,
         constraints=[
             msg.HeldConstraint(constraint=constraint_to_message(h.constraint), robots=h.robots)
-            for h in standing.constraints
+            for h in active_set.constraints
         ],
-        binding=[index[held] for held in standing.binding],
+        binding=[index[held] for held in active_set.binding],
         conflicting=[index[held] for held in conflict.constraints],
         conflict=conflict.robots,
     )
 
 
-def standing_from_message(message: msg.Region) -> Standing:
+def active_set_from_message(message: msg.Region) -> ActiveSet:
     """Return what a Region message says. Raise InputError if it is bad."""
     dimension = checked_dimension(message.dimension)
     held = tuple(
-        Held(_constraint(entry.constraint, dimension), tuple(entry.robots))
+        HeldConstraint(_constraint(entry.constraint, dimension), tuple(entry.robots))
         for entry in message.constraints
     )
     if max([*message.binding, *message.conflicting], default=-1) >= len(held):
@@ -96,16 +101,16 @@ def standing_from_message(message: msg.Region) -> Standing:
         raise InputError("it has a constraint that no robot holds")
     conflicting = tuple(held[place] for place in message.conflicting)
     binding = tuple(held[place] for place in message.binding)
-    return Standing(held, binding, Conflict(conflicting) if conflicting else None)
+    return ActiveSet(held, binding, Conflict(conflicting) if conflicting else None)
 
 
 def region_from_message(message: msg.Region) -> Region:
     """Return the region of a message's constraints. Raise InputError if it is bad."""
-    holdings: dict[str, list[Constraint]] = {}
-    for held in standing_from_message(message).constraints:
+    by_robot: dict[str, list[Constraint]] = {}
+    for held in active_set_from_message(message).constraints:
         for robot in held.robots:
-            holdings.setdefault(robot, []).append(held.constraint)
-    return Region(message.dimension, holdings)
+            by_robot.setdefault(robot, []).append(held.constraint)
+    return Region(message.dimension, by_robot)
 
 
 def _constraint(

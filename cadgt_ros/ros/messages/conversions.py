@@ -9,7 +9,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 
 import cadgt_ros.msg as msg
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.protocol.packet import Member, Packet, Roll
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.solver.phase import Phase

@@ -8,15 +8,15 @@ from builtin_interfaces.msg import Time
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.costs.invalid_readings import sifted
 from cadgt_ros.problem.costs.keys import Holds
-from cadgt_ros.problem.costs.kinds import ARRAYS, KINDS
-from cadgt_ros.problem.costs.placement import ROLES
-from cadgt_ros.problem.costs.readings import sifted
+from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.costs.term_indices import ROLES
+from cadgt_ros.problem.costs.term_registry import ARRAYS, KINDS
+from cadgt_ros.problem.error_messages import quoted, suggestion
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted, suggestion
-from cadgt_ros.sensing.supply import Measurements, check_count
+from cadgt_ros.sensing.cost_sources import Measurements, check_count
 
 Warn: TypeAlias = Callable[[str], None]
 

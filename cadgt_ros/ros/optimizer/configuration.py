@@ -11,15 +11,15 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.holding import Holding
-from cadgt_ros.problem.costs.cost import Cost
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import Objective, Sum
-from cadgt_ros.problem.costs.pieces import Pieces
+from cadgt_ros.problem.costs.quadratic import Cost
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted
-from cadgt_ros.ros.optimizer.named_parameters import declare_start, declare_unknowns
+from cadgt_ros.ros.optimizer.unknowns_parameters import declare_start, declare_unknowns
 from cadgt_ros.ros.runtime import parameters
 from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.constraint_entries import constraints_from_text
@@ -42,7 +42,7 @@ class Configuration(NamedTuple):
     settings: Settings
     solution_rate: float
     unknowns: Unknowns | None
-    constraints: Holding
+    constraints: OwnConstraints
 
 
 def configure(node: Node, own: Objective | None = None) -> Configuration:
@@ -128,7 +128,7 @@ def _read_cost(
     if h or b or unset is None:
         costs.append(_cost(h, b, c, parameters.undeclared_text(node, "unrounded")))
     costs += terms_from_text(text, costs[0].dimension if costs else dimension, unknowns)
-    return Pieces.of(Sum(costs or [_cost([0.0], [0.0] * dimension, c)])).total()
+    return CostByKind.of(Sum(costs or [_cost([0.0], [0.0] * dimension, c)])).total()
 
 
 def _cost(h: list[float], b: list[float], c: list[float], unrounded: str = "") -> Cost:

@@ -11,12 +11,12 @@ from rclpy.parameter import Parameter
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.holding import Holding, checked_holding
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
+from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.unknowns import Unknowns
-from cadgt_ros.problem.wording import quoted
 from cadgt_ros.protocol.robot import Robot
-from cadgt_ros.ros.messages.constraint_messages import holding_from_messages
-from cadgt_ros.ros.optimizer.topic_input import TopicInput
+from cadgt_ros.ros.messages.constraint_messages import constraints_from_messages
+from cadgt_ros.ros.optimizer.any_durability_subscription import AnyDurabilitySubscription
 from cadgt_ros.ros.runtime import topics
 from cadgt_ros.team_file.constraint_entries import constraints_from_text
 
@@ -24,7 +24,7 @@ _MAX_SOURCES = 100
 
 
 class _Source(NamedTuple):
-    constraints: Holding
+    constraints: OwnConstraints
     expires_at: float = math.inf
 
 
@@ -36,7 +36,7 @@ class ConstraintInput:
         node: Node,
         robot: Robot,
         unknowns: Unknowns | None,
-        set_constraints: Callable[[Holding], None],
+        set_constraints: Callable[[OwnConstraints], None],
     ) -> None:
         self._robot = robot
         self._unknowns = unknowns
@@ -44,7 +44,9 @@ class ConstraintInput:
         self._sources = {"": _Source(robot.constraints)}
         # A copy changes nothing, and one source must not hide another's latched message.
         hear = self._on_message
-        self._input = TopicInput(node, msg.Constraints, topics.CONSTRAINTS, hear, hear)
+        self._input = AnyDurabilitySubscription(
+            node, msg.Constraints, topics.CONSTRAINTS, hear, hear
+        )
         node.add_on_set_parameters_callback(self._check_parameters)
         node.add_post_set_parameters_callback(self._on_parameters)
 
@@ -62,21 +64,21 @@ class ConstraintInput:
         if total != self._robot.constraints:
             self._set_constraints(total)
 
-    def _total(self, sources: dict[str, _Source]) -> Holding:
+    def _total(self, sources: dict[str, _Source]) -> OwnConstraints:
         if len(sources.keys() - {""}) > _MAX_SOURCES:
             raise InputError(f"constraints may come from at most {_MAX_SOURCES} sources")
         every = [one for _, each in sorted(sources.items()) for one in each.constraints]
-        return checked_holding(every, self._robot.cost.dimension)
+        return checked_constraints(every, self._robot.cost.dimension)
 
     def _warn(self, reason: str) -> None:
-        self._robot.notices.add(topics.CONSTRAINTS, reason, time.monotonic())
+        self._robot.warnings.add(topics.CONSTRAINTS, reason, time.monotonic())
 
     def _on_message(self, message: msg.Constraints) -> None:
         try:
             if not message.lifetime >= 0.0:
                 raise InputError(f"lifetime must be 0 or positive, not {message.lifetime}")
             dimension = self._robot.cost.dimension
-            constraints = holding_from_messages(message.constraints, dimension, self._unknowns)
+            constraints = constraints_from_messages(message.constraints, dimension, self._unknowns)
             source = _Source(constraints, time.monotonic() + (message.lifetime or math.inf))
             self._take(self._sources | {message.source: source})
         except InputError as error:

@@ -13,17 +13,17 @@ from rclpy.parameter import Parameter
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
+from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import Objective
-from cadgt_ros.problem.costs.pieces import Pieces
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import cost_from_message, nanoseconds
 from cadgt_ros.ros.messages.measurements import measurements_from_message
+from cadgt_ros.ros.optimizer.any_durability_subscription import AnyDurabilitySubscription
 from cadgt_ros.ros.optimizer.configuration import changed_cost
-from cadgt_ros.ros.optimizer.topic_input import TopicInput
 from cadgt_ros.ros.runtime import qos, topics
-from cadgt_ros.ros.runtime.process import steady_timer
-from cadgt_ros.sensing.supply import Supply
+from cadgt_ros.ros.runtime.spin import steady_timer
+from cadgt_ros.sensing.cost_sources import CostSources
 
 _PERIOD = 0.2
 _BOTH_WITHIN = 1.0  # Two subscriptions get their copies of a message within so many seconds.
@@ -47,7 +47,7 @@ class CostInput:
         self._robot = robot
         self._set_cost = set_cost
         self._timeout = float(node.get_parameter("timeout").value)
-        self._supply = Supply(Pieces.of(robot.cost))
+        self._sources = CostSources(CostByKind.of(robot.cost))
         self._unknowns, self._doubts = unknowns, robot.cost.doubts
         self._repeatable: Any = None
         self._faults: dict[str, str] = {}
@@ -64,8 +64,8 @@ class CostInput:
         steady_timer(node, _PERIOD, self._tick)
 
     def _tick(self) -> None:
-        if time.monotonic() >= self._supply.expires_at:
-            self._take(self._supply.expired(), 0)
+        if time.monotonic() >= self._sources.expires_at:
+            self._take(self._sources.expired(), 0)
             self._faults = {}
             self._refuse(topics.MEASUREMENTS, "the last ones expired, as their source fell silent")
         self._warn()
@@ -74,17 +74,17 @@ class CostInput:
 
     def _warn(self) -> None:
         for topic, fault in self._faults.items():
-            self._robot.notices.remark(f"what came on {topic}", fault, time.monotonic())
+            self._robot.warnings.remark(f"what came on {topic}", fault, time.monotonic())
         if self._doubts:
-            self._robot.notices.remark("doubts", self._doubts[0], time.monotonic())
+            self._robot.warnings.remark("doubts", self._doubts[0], time.monotonic())
 
-    def _take(self, supply: Supply, stamp: int) -> None:
-        cost = supply.pieces.total()
+    def _take(self, sources: CostSources, stamp: int) -> None:
+        cost = sources.pieces.total()
         self._set_cost(cost, stamp)
-        self._supply, self._repeatable, self._doubts = supply, None, cost.doubts
+        self._sources, self._repeatable, self._doubts = sources, None, cost.doubts
 
     def _refuse(self, topic: str, reason: str) -> None:
-        self._robot.notices.add(topic, reason, time.monotonic())
+        self._robot.warnings.add(topic, reason, time.monotonic())
 
     def _refuse_terms(self, topic: str, reason: str) -> None:
         self._repeatable = None
@@ -93,26 +93,26 @@ class CostInput:
 
     def _on_cost(self, message: msg.Cost) -> None:
         if message.c != msg.Measurements.COPY:
-            supply = self._supply.with_quadratic(cost_from_message(message))
-            self._take(supply, nanoseconds(message.stamp))
+            sources = self._sources.with_quadratic(cost_from_message(message))
+            self._take(sources, nanoseconds(message.stamp))
 
     def _on_terms(self, topic: str, message: Any) -> None:
         now = time.monotonic()
         if message == self._repeatable:
-            self._supply = self._supply.renewed(message.lifetime, now, self._timeout)
+            self._sources = self._sources.renewed(message.lifetime, now, self._timeout)
             return
         left_out: list[str] = []
         dimension = self._robot.cost.dimension
         new = measurements_from_message(message, dimension, self._unknowns, left_out.append)
-        supply = self._supply.with_measurements(new, now, self._timeout)
-        self._take(supply, nanoseconds(message.stamp))
+        sources = self._sources.with_measurements(new, now, self._timeout)
+        self._take(sources, nanoseconds(message.stamp))
         self._repeatable = message
         self._faults = {topic: f"on {topic!r}, {left_out[0]}"} if left_out else {}
         self._warn()
 
-    def _changed(self, changes: list[Parameter]) -> Supply | None:
-        quadratic = changed_cost(self._supply.pieces.quadratic, changes)
-        return self._supply.with_quadratic(quadratic) if quadratic else None
+    def _changed(self, changes: list[Parameter]) -> CostSources | None:
+        quadratic = changed_cost(self._sources.pieces.quadratic, changes)
+        return self._sources.with_quadratic(quadratic) if quadratic else None
 
     def _check_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         try:
@@ -122,11 +122,11 @@ class CostInput:
         return SetParametersResult(successful=True)
 
     def _on_parameters(self, changes: list[Parameter]) -> None:
-        if supply := self._changed(changes):
-            self._take(supply, self._node.get_clock().now().nanoseconds)
+        if sources := self._changed(changes):
+            self._take(sources, self._node.get_clock().now().nanoseconds)
 
 
-class _Input(TopicInput):
+class _Input(AnyDurabilitySubscription):
     """Takes each message once, although a latched publisher's come twice.
 
     Copies are told by their content, since the events executor gives a callback no message info.

@@ -6,17 +6,17 @@ from typing import Any
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.holding import Holding
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.optimizer.configuration import configure
 from cadgt_ros.ros.optimizer.constraint_input import ConstraintInput
 from cadgt_ros.ros.optimizer.cost_input import CostInput
-from cadgt_ros.ros.optimizer.reporter import Reporter
+from cadgt_ros.ros.optimizer.solution_publisher import SolutionPublisher
 from cadgt_ros.ros.optimizer.transport import RoundTransport
 from cadgt_ros.ros.runtime import topics
 from cadgt_ros.ros.runtime.deadline_timer import DeadlineTimer
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _MAINTENANCE_PERIOD = 1.0
 
@@ -45,7 +45,7 @@ class OptimizerNode(Node):
             settings=configuration.settings,
             now=time.monotonic(),
         )
-        self._reporter = Reporter(self, self._robot, configuration)
+        self._reporter = SolutionPublisher(self, self._robot, configuration)
         self._transport = RoundTransport(self, self._robot, self._after_event)
         self._costs = CostInput(self, self._robot, self._set_cost, configuration.unknowns)
         self._constraints = ConstraintInput(
@@ -72,6 +72,6 @@ class OptimizerNode(Node):
         self._transport.send(self._robot.set_cost(cost, time.monotonic(), stamp))
         self._after_event()
 
-    def _set_constraints(self, constraints: Holding) -> None:
+    def _set_constraints(self, constraints: OwnConstraints) -> None:
         self._transport.send(self._robot.set_constraints(constraints, time.monotonic()))
         self._after_event()

@@ -13,14 +13,15 @@ from rclpy.subscription import Subscription
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import ConstrainedRound, Round
-from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.robot_names import check_name
+from cadgt_ros.protocol.neighbor_table import MAX_JOINED
 from cadgt_ros.protocol.packet import Packet
-from cadgt_ros.protocol.peers import MAX_JOINED
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.constraint_messages import constrained_round_from_message
 from cadgt_ros.ros.messages.conversions import packet_to_message
-from cadgt_ros.ros.optimizer.outlet import Outlet
-from cadgt_ros.ros.optimizer.wire import Wire
+from cadgt_ros.ros.optimizer.legacy_rounds import LegacyRounds, incoming_rounds
+from cadgt_ros.ros.optimizer.round_publisher import RoundPublisher
+from cadgt_ros.ros.optimizer.round_serialization import RoundSerializer
 from cadgt_ros.ros.runtime import qos, topics
 
 _JOIN_TIMEOUT = 3.0  # A robot that wants to join asks again every second, until it is heard.
@@ -48,8 +49,8 @@ class RoundTransport:
         self._node = node
         self._robot = robot
         self._after_packet = after_packet
-        self._outlet = Outlet(node, self._has_released_neighbor)
-        self.send = self._outlet.send
+        self._publisher = RoundPublisher(node, LegacyRounds(self._large_rounds_heard))
+        self.send = self._publisher.send
         """Publishes packets to all the neighbours."""
         self._subscriptions: dict[str, _Subscriptions] = {}
         self._constrained: dict[str, Subscription] = {}
@@ -80,11 +81,11 @@ class RoundTransport:
                 self._unsubscribe(name)
 
     def _subscribe(self, name: str) -> None:
-        robot, wire, peers = self._robot, Wire(), self._robot.peers.by_name
+        robot, serializer, peers = self._robot, RoundSerializer(), self._robot.peers.by_name
         kept: deque[Packet] = deque(maxlen=_KEPT)
 
         def on_round(data: bytes) -> None:
-            if packet := self._read(wire, data, name):
+            if packet := self._read(serializer, data, name):
                 # A neighbour that waits for us to read its constraints sends a roll before long.
                 if packet.roll and name not in self._constrained and self._constrains(name):
                     self._carry_constraints()
@@ -97,7 +98,7 @@ class RoundTransport:
                             self._deliver(earlier, name)
 
         def on_large_round(data: bytes) -> None:
-            if packet := self._read(wire, data, name):
+            if packet := self._read(serializer, data, name):
                 kept.append(packet)
                 self._deliver(packet, name)
 
@@ -106,7 +107,7 @@ class RoundTransport:
             return self._node.create_subscription(Round, topic, callback, profile, raw=True)
 
         self._subscriptions[name] = _Subscriptions(
-            listen(topics.ROUND, on_round, qos.incoming_rounds(robot.cost.dimension)),
+            listen(topics.ROUND, on_round, incoming_rounds(robot.cost.dimension)),
             listen(topics.LARGE_ROUND, on_large_round, qos.LARGE_ROUNDS),
             kept,
         )
@@ -118,7 +119,7 @@ class RoundTransport:
 
     def _carry_constraints(self) -> None:
         """Open both ends for all neighbours at once, as any of them may pass constraints on."""
-        self._outlet.constrained_rounds()
+        self._publisher.constrained_rounds()
         for name in self._subscriptions.keys() - self._constrained.keys():
             topic = topics.topic_of(name, topics.CONSTRAINED_ROUND)
             hear = partial(self._on_constrained_round, name)
@@ -130,7 +131,7 @@ class RoundTransport:
         try:
             packet = constrained_round_from_message(deserialize_message(data, ConstrainedRound))
         except (InputError, RuntimeError, UnicodeError) as error:
-            self._robot.notices.add(name, f"its constraints are bad: {error}", time.monotonic())
+            self._robot.warnings.add(name, f"its constraints are bad: {error}", time.monotonic())
             return
         self._subscriptions[name].kept.append(packet)
         self._deliver(packet, name)
@@ -145,7 +146,7 @@ class RoundTransport:
         """Give the robot a packet from a topic of this neighbour."""
         robot, now = self._robot, time.monotonic()
         if packet.sender != name:
-            robot.notices.add(packet.sender, f"it publishes on the topic of {name}", now)
+            robot.warnings.add(packet.sender, f"it publishes on the topic of {name}", now)
             return
         answer = robot.receive(packet, now)
         # Most packets only go to the inbox, which changes no report and no deadline.
@@ -153,20 +154,23 @@ class RoundTransport:
             self.send(answer)
             self._after_packet()
 
-    def _has_released_neighbor(self) -> bool:
-        """Return whether we hear a robot that has no `cadgt/large_round`."""
+    def _large_rounds_heard(self) -> list[Subscription]:
         heard = self._subscriptions.keys() & self._robot.peers.by_name
-        return not all(self._subscriptions[name].large.get_publisher_count() for name in heard)
+        return [self._subscriptions[name].large for name in heard]
 
-    def _read(self, wire: Wire, data: bytes, source: str) -> Packet | None:
+    def _read(self, serializer: RoundSerializer, data: bytes, source: str) -> Packet | None:
         try:
-            return wire.read(data)
+            return serializer.read(data)
         except (RuntimeError, UnicodeError):
-            self._robot.notices.add(source, "its message is not a whole Round", time.monotonic())
+            self._robot.warnings.add(source, "its message is not a whole Round", time.monotonic())
             return None
 
     def _on_join(self, data: bytes) -> None:
-        robot, packet, now = self._robot, self._read(Wire(), data, topics.JOIN), time.monotonic()
+        robot, packet, now = (
+            self._robot,
+            self._read(RoundSerializer(), data, topics.JOIN),
+            time.monotonic(),
+        )
         if packet is None:
             return
         name = packet.sender
@@ -175,7 +179,7 @@ class RoundTransport:
         try:
             check_name(name)
         except InputError:
-            robot.notices.add(name, "ROS cannot use that name", now)
+            robot.warnings.add(name, "ROS cannot use that name", now)
             return
         if self._asked_at.pop(name, None) is None:
             # Requests in the names of robots that never speak must not keep a real one out.

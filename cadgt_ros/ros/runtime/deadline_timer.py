@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rclpy.node import Node
 
-from cadgt_ros.ros.runtime.process import steady_timer
+from cadgt_ros.ros.runtime.spin import steady_timer
 
 _SHORTEST_WAIT = 0.001
 

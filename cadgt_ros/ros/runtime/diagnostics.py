@@ -3,8 +3,8 @@
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from cadgt_ros.protocol.notices import Notices
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
 from cadgt_ros.resources import version
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.solver.phase import Phase
@@ -14,21 +14,21 @@ _LEVELS = {Phase.STARTING: WARN, Phase.SOLVING: OK, Phase.CONVERGED: OK, Phase.P
 
 
 class Diagnostics:
-    """Publishes one node's status, as `name: robot`, with the recent warnings in `notices`."""
+    """Publishes one node's status, as `name: robot`, with the recent warnings in `warnings`."""
 
-    def __init__(self, node: Node, name: str, notices: Notices) -> None:
-        self._node, self._name, self._notices = node, name, notices
+    def __init__(self, node: Node, name: str, warnings: ThrottledWarnings) -> None:
+        self._node, self._name, self._warnings = node, name, warnings
         self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
 
     def log_warnings(self) -> None:
         """Log the warnings that are new."""
-        for warning in self._notices.take():
+        for warning in self._warnings.take():
             self._node.get_logger().warning(warning)
 
     def publish(self, level: bytes, text: str, values: dict[str, object]) -> None:
         """Publish a status, if anyone listens. A recent warning raises its level to WARN."""
         if self._publisher.get_subscription_count():
-            robot, warnings = self._node.get_namespace().removeprefix("/"), self._notices.recent
+            robot, warnings = self._node.get_namespace().removeprefix("/"), self._warnings.recent
             values = {**values, "version": version()}
             status = DiagnosticStatus(
                 level=max(level, WARN if warnings else OK),

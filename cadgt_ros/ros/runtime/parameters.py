@@ -15,9 +15,9 @@ from rclpy.parameter import Parameter
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.wording import suggestion
+from cadgt_ros.problem.error_messages import suggestion
 from cadgt_ros.ros.runtime import topics
-from cadgt_ros.ros.runtime.sections import read_sections
+from cadgt_ros.ros.runtime.parameter_file_sections import read_sections
 
 Scalar = TypeVar("Scalar", bool, int, float, str)
 

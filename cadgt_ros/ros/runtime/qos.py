@@ -12,20 +12,13 @@ It is reliable so that it matches any subscriber. With a deeper history, a relia
 DDS to repair every lost sample, which can take longer than the timeout.
 """
 
-_MOST_UNKNOWNS_IN_A_DATAGRAM = 100
+INCOMING_ROUNDS = QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The receiving end of `cadgt/round`.
 
-
-def incoming_rounds(dimension: int) -> QoSProfile:
-    """Return the profile of the receiving end of `cadgt/round`.
-
-    It is best effort, because a reliable reader holds a repeat back until DDS has repaired the
-    sample that it replaces. Only a neighbour's last two rounds matter, so a short history spares
-    an overloaded node old repeats. But robots of release 0.1 send rounds of any size here, and
-    count on DDS to repair those that outgrow a datagram of 64 kB.
-    """
-    if dimension > _MOST_UNKNOWNS_IN_A_DATAGRAM:
-        return RELIABLE
-    return QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)
+It is best effort, because a reliable reader holds a repeat back until DDS has repaired the sample
+that it replaces. Only a neighbour's last two rounds matter, so a short history spares an overloaded
+node old repeats.
+"""
 
 
 def latched(depth: int = 1) -> QoSProfile:

@@ -1,6 +1,6 @@
 """Topics, relative to a robot's namespace unless they start with a slash, and robots' names."""
 
-from cadgt_ros.problem.names import check_name
+from cadgt_ros.problem.robot_names import check_name
 
 NODE_NAME = "cadgt"
 

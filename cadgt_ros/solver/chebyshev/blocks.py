@@ -2,9 +2,6 @@
 
 A block's first round carries x, y, s and Ĥ. Its other rounds carry the recursion's values in the
 same fields. Every round conserves their sums, so each round's maxima can prove a bound.
-
-Robots of release 0.1 take the same decisions from the same maxima. So those must not change, here
-or in `planning`, `survey` and `watch`, but where `all_can_descend` says that none is in the team.
 """
 
 import enum
@@ -14,18 +11,19 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.cached_inverse import FEWEST_UNKNOWNS, CachedInverseNorms
+from cadgt_ros.solver.chebyshev.block_planning import BlockProgress, Plan, next_block
 from cadgt_ros.solver.chebyshev.mixer import Mixer
-from cadgt_ros.solver.chebyshev.planning import Plan, Progress, next_block
-from cadgt_ros.solver.exchange import Exchange, Share
-from cadgt_ros.solver.gauge import Gauge
+from cadgt_ros.solver.error_bound import CURVATURE_TOLERANCE, SETTLED_CURVATURE, Bound, Signals
+from cadgt_ros.solver.iteration_state import Handover, State
+from cadgt_ros.solver.local_cost import Costs
+from cadgt_ros.solver.neighbor_exchange import Exchange, Share
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, SETTLED_CURVATURE, Bound, Signals
-from cadgt_ros.solver.state import Handover, State
-from cadgt_ros.solver.thrift import FEWEST_UNKNOWNS, ThriftyGauge
-from cadgt_ros.solver.watch import WINDOW_DECAY, Verdict, Watch
+from cadgt_ros.solver.residual_norms import ResidualNorms
+from cadgt_ros.solver.termination import WINDOW_DECAY, Termination, Verdict
 
-_LONGEST_WAIT = 20  # In blocks. A solve takes two or three, and the watch gives up within twenty.
-_WELL_MIXED = 24.0  # In folds. What maxima then still show of a mismatch is rounding.
+_LONGEST_WAIT = 20  # In blocks. A solve takes two or three, and gives up within twenty.
+_WELL_MIXED = 24.0  # A log contraction. Any mismatch that is left then is rounding.
 
 
 class _Purpose(enum.Enum):
@@ -64,18 +62,23 @@ class Blocks:
 
     def __init__(self, state: State, mixer: Mixer) -> None:
         self._state, self._mixer = state, mixer
-        self._gauge = (ThriftyGauge if state.dimension >= FEWEST_UNKNOWNS else Gauge)(state)
+        many = state.dimension >= FEWEST_UNKNOWNS
+        self._norms = CachedInverseNorms(state) if many else ResidualNorms(state)
         self.begin(state.x)
 
     def begin(self, x: Value) -> None:
         """Start a solve from x."""
         state = self._state
-        self._watch = Watch(state.settings, 1)
+        self._termination = Termination(state.settings, 1)
         self._in_flight: deque[_Sent] = deque()
         self._blocks = 0
         state.beta = 0.0
         state.restart(x)
         self._open(Plan())
+
+    def goes_on(self, costs: Costs | None, exchange: Exchange) -> bool:  # noqa: ARG002
+        """Return whether the solve has neither a verdict nor new costs."""
+        return not costs and self._state.phase is Phase.SOLVING
 
     def admits_cost(self, *, same_curvature: bool) -> bool:  # noqa: ARG002
         """Return False: a cost waits for the verdict."""
@@ -88,8 +91,8 @@ class Blocks:
     def advance(self, exchange: Exchange) -> Phase | Handover:
         """Run one round."""
         state, mixer, block = self._state, self._mixer, self._block
-        signals = self._signals(exchange, mixer.survey.measure(exchange))
-        top, summoned = exchange.track(signals, state.costs.summons)
+        signals = self._signals(exchange, mixer.spectrum.measure(exchange))
+        top, descent_requested = exchange.max_consensus(signals, state.costs.needs_descent)
         self._in_flight.append(_Sent(block, mixer.polynomial.degree, state.share.x))
         self._mix(exchange)
         mixer.listen(top.mixing)
@@ -97,12 +100,12 @@ class Blocks:
         outcome: Phase | Handover = Phase.SOLVING
         if len(self._in_flight) > state.hops:
             seen = self._in_flight.popleft()
-            if summoned:
+            if descent_requested:
                 return Handover(block.x, agreed=top.gap == 0.0)
             if seen.block is block:
                 outcome = self._decide(seen, top)
         if state.error_bound == math.inf:
-            state.keep(state.x, math.inf)
+            state.set_answer(state.x, math.inf)
         return outcome
 
     def _open(self, plan: Plan, inverse: Value = None) -> None:
@@ -114,7 +117,9 @@ class Blocks:
             purpose, step = _Purpose.AVERAGING, 0.0 * tracker.x
         self._blocks += 1
         self._block = _Block(purpose, plan, tracker.x)
-        state.share = Share(tracker.x, tracker.y, step, tracker.curvature, self._mixer.survey.probe)
+        state.share = Share(
+            tracker.x, tracker.y, step, tracker.curvature, self._mixer.spectrum.probe
+        )
         self._mixer.open()
 
     def _mix(self, exchange: Exchange) -> None:
@@ -129,31 +134,33 @@ class Blocks:
             x, averaged, step = x - step, averaged - exchange.average("step"), 0.0 * step
         velocity = mixer.velocities[0]
         state.share = mixer.mix(exchange, x, averaged, step)
-        size = mixer.pull * abs(x) + abs(velocity)
+        size = mixer.gain * abs(x) + abs(velocity)
         block.x_rounded = block.x_rounded + mixer.polynomial.amplification * size
-        if state.x is not block.x or mixer.folds() >= block.plan.scatter:
+        if state.x is not block.x or mixer.log_contraction() >= block.plan.until_agreed:
             state.tracker.x = state.share.x
 
     def _signals(self, exchange: Exchange, mixing: float) -> Signals:
         """Return the signals that this round of the block calls for."""
-        state, gauge, block = self._state, self._gauge, self._block
+        state, norms, block = self._state, self._norms, self._block
         times, _, norm, _, _, _ = state.algebra
         stepping, degree = block.purpose is _Purpose.STEPPING, self._mixer.polynomial.degree
         if stepping and degree:
             rounding = state.roundoff * norm(block.x_rounded)
-            return Signals(mixing, gap=gauge.widest(exchange, "x"), rounding=rounding)
-        signals, inverse = gauge.measure(exchange, mixing)
+            return Signals(mixing, gap=norms.largest_difference(exchange, "x"), rounding=rounding)
+        signals, inverse = norms.measure(exchange, mixing)
         if degree:
-            return signals._replace(spread=gauge.widest_step(exchange, inverse))
+            return signals._replace(spread=norms.largest_step_difference(exchange, inverse))
         if not stepping:
             return signals
         # The step rests on a rounded inverse, and on a ΣĤ that is ΣH only up to rounding.
         _, y, step, curvature, *_ = state.share
-        slip = norm(times(inverse, state.beta * y - times(curvature, step)))
+        step_error = norm(times(inverse, state.beta * y - times(curvature, step)))
         size = times(state.tracker.h_rounded + abs(curvature), abs(step)) + abs(y)
         return signals._replace(
-            rounding=signals.rounding + slip + state.roundoff * norm(times(abs(inverse), size)),
-            spread=gauge.widest(exchange, "step"),
+            rounding=signals.rounding
+            + step_error
+            + state.roundoff * norm(times(abs(inverse), size)),
+            spread=norms.largest_difference(exchange, "step"),
         )
 
     def _decide(self, seen: _Sent, top: Signals) -> Phase | Handover:
@@ -171,33 +178,37 @@ class Blocks:
             bound, x = maxima.bound(hops), block.x
             if bound.curvature_error < 1.0 or not state.eta:
                 state.eta = top.dispersion
-        state.settled = mixer.survey.steady and bound.curvature_error <= SETTLED_CURVATURE
+        state.settled = mixer.spectrum.steady and bound.curvature_error <= SETTLED_CURVATURE
         if bound.meets(state.settings.tolerance):
-            state.keep(x, bound.error)
+            state.set_answer(x, bound.error)
             return Phase.CONVERGED
         if bound.error < state.error_bound and not state.outdated:
-            state.keep(x, bound.error)
+            state.set_answer(x, bound.error)
 
-        folds = mixer.folds()
-        if not seen.degree or folds < block.plan.folds or mixer.polynomial.just_restarted:
+        log_contraction = mixer.log_contraction()
+        if (
+            not seen.degree
+            or log_contraction < block.plan.log_contraction
+            or mixer.polynomial.just_restarted
+        ):
             return Phase.SOLVING
         if stepping:
             self._end(Plan())
             return Phase.SOLVING
-        progress = Progress(opening, top, folds, mixer.folds(seen.degree))
+        progress = BlockProgress(opening, top, log_contraction, mixer.log_contraction(seen.degree))
         plan = next_block(progress, hops, state.settings)
         # Mixing is not monotone, so one round's maxima may look good by chance.
-        exact = mixer.survey.frozen and state.sigma == 0.0
+        exact = mixer.spectrum.frozen and state.sigma == 0.0
         confirmed, block.ready = block.ready or exact, plan is not None
         return self._review(plan, progress, maxima, bound) if plan and confirmed else Phase.SOLVING
 
     def _review(
-        self, plan: Plan, progress: Progress, maxima: Signals, bound: Bound
+        self, plan: Plan, progress: BlockProgress, maxima: Signals, bound: Bound
     ) -> Phase | Handover:
         """Judge the progress at the end of a block, and begin the next."""
         state = self._state
-        verdict = self._watch.judge(maxima, bound, decay=WINDOW_DECAY, settled=False)
-        if state.all_can_descend and self._beaten(verdict, progress, bound):
+        verdict = self._termination.judge(maxima, bound, decay=WINDOW_DECAY, settled=False)
+        if state.may_hand_over and self._no_proof_in_reach(verdict, progress, bound):
             return Handover(state.share.x, agreed=False)
         if verdict is Verdict.CONTINUE:
             self._end(plan)
@@ -205,20 +216,23 @@ class Blocks:
             state.restart(state.share.x)
             self._open(Plan())
         elif state.outdated or bound.error < state.error_bound:
-            state.keep(state.x, bound.error)
+            state.set_answer(state.x, bound.error)
         return verdict.phase
 
-    def _beaten(self, verdict: Verdict, progress: Progress, bound: Bound) -> bool:
+    def _no_proof_in_reach(self, verdict: Verdict, progress: BlockProgress, bound: Bound) -> bool:
         """Return whether more blocks would not prove an answer, although Ĥ is definite."""
         if verdict is not Verdict.CONTINUE or progress.top.dispersion == math.inf:
             return verdict is Verdict.STALLED
-        mixed = self._mixer.survey.steady and progress.folds - progress.unseen >= _WELL_MIXED
-        return mixed and (self._watch.idle or bound.curvature_error > CURVATURE_TOLERANCE)
+        mixed = (
+            self._mixer.spectrum.steady
+            and progress.log_contraction - progress.unseen >= _WELL_MIXED
+        )
+        return mixed and (self._termination.idle or bound.curvature_error > CURVATURE_TOLERANCE)
 
     def _end(self, plan: Plan) -> None:
         """End the block, and open the next with the plan's step."""
         state = self._state
         mixed, state.beta = state.share, plan.beta
-        inverse = self._gauge.inverse(mixed.curvature) if plan.beta else None
+        inverse = self._norms.inverse(mixed.curvature) if plan.beta else None
         state.tracker.update(mixed)
         self._open(plan, inverse)

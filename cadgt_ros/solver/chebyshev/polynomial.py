@@ -6,18 +6,18 @@ Chebyshev's recursion, written with a velocity d, is
     d⁺ = (ω − 1)·d + ω/(1 − c)·(Wv − v)        v⁺ = v + d⁺
 
 with ω = 1 in the first round, and ω⁺ = 1/(1 − ρ²ω/4) after it, counting that first ω as 2. After k
-rounds those eigenvalues have shrunk by cosh(k·acosh(1/ρ)). Amounts of mixing are given in *folds*,
-the natural logarithm of such a factor, so σ′ = exp(−folds).
+rounds those eigenvalues have shrunk by cosh(k·acosh(1/ρ)). The *log contraction* is
+the natural logarithm of such a factor, which is −ln σ′.
 """
 
 import functools
 import math
 from typing import NamedTuple
 
-ALL_FOLDS = 36.0
+FULL_CONTRACTION = 36.0
 """More mixing changes nothing in double precision, whose ε is exp(−36)."""
 
-_EXACT = 50.0  # The folds of a round that leaves nothing but rounding errors.
+_EXACT = 50.0  # The log contraction of a round that leaves nothing but rounding errors.
 
 
 class Interval(NamedTuple):
@@ -38,7 +38,7 @@ class Interval(NamedTuple):
         return cls(max(-high, min(lowest, 0.0)), high)
 
     @functools.lru_cache(maxsize=1024)  # noqa: B019, as every solve asks the same of a tuple.
-    def folds(self, rounds: int, sigma: float) -> float:
+    def log_contraction(self, rounds: int, sigma: float) -> float:
         """Return how much some rounds of the recursion mix a network with this σ."""
         half, centre = (self.high - self.low) / 2.0, (self.high + self.low) / 2.0
         if half == 0.0:
@@ -46,12 +46,14 @@ class Interval(NamedTuple):
         slowest = max((sigma - centre) / half, 1.0)
         return _log_chebyshev(rounds, (1.0 - centre) / half) - _log_chebyshev(rounds, slowest)
 
-    def rounds(self, folds: float) -> int:
-        """Return the rounds in which eigenvalues within the interval shrink by so many folds."""
+    def rounds(self, log_contraction: float) -> int:
+        """Return the rounds in which eigenvalues within the interval reach this log contraction."""
         if self.high == 0.0:
             return 1
         rate = math.acosh((2.0 - self.high - self.low) / (self.high - self.low))
-        return math.ceil((folds + math.log1p(math.sqrt(-math.expm1(-2.0 * folds)))) / rate)
+        return math.ceil(
+            (log_contraction + math.log1p(math.sqrt(-math.expm1(-2.0 * log_contraction)))) / rate
+        )
 
 
 def _log_chebyshev(degree: int, value: float) -> float:
@@ -93,18 +95,20 @@ class Polynomial:
         self._omega = omega = 1.0 / (1.0 - self._quarter * self._omega)
         return omega - 1.0, omega * self._scale
 
-    def folds(self, sigma: float, since: int = 0) -> float:
+    def log_contraction(self, sigma: float, since: int = 0) -> float:
         """Return how much the rounds after the first `since` have mixed a network with this σ."""
         total, end = 0.0, self.degree
         for start, interval in reversed(self._factors):
-            total += interval.folds(end - start, sigma)
+            total += interval.log_contraction(end - start, sigma)
             if since > start:
-                return total - interval.folds(since - start, sigma)
+                return total - interval.log_contraction(since - start, sigma)
             end = start
         return total
 
-    def gains_from(self, interval: Interval, sigma: float, folds: float) -> bool:
-        """Return whether a restart reaches so many more folds sooner than going on does."""
-        rounds, done = interval.rounds(folds), self.degree - self._start
-        going_on = self.interval.folds(done + rounds, sigma) - self.interval.folds(done, sigma)
-        return interval.folds(rounds, sigma) > going_on
+    def gains_from(self, interval: Interval, sigma: float, log_contraction: float) -> bool:
+        """Return whether a restart adds this log contraction sooner than going on does."""
+        rounds, done = interval.rounds(log_contraction), self.degree - self._start
+        going_on = self.interval.log_contraction(
+            done + rounds, sigma
+        ) - self.interval.log_contraction(done, sigma)
+        return interval.log_contraction(rounds, sigma) > going_on

@@ -11,20 +11,20 @@ import numpy as np
 
 from cadgt_ros import certification
 from cadgt_ros.certification.certificate import MAX_DISPERSION
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.solver.ballot import Ballot, Readings
-from cadgt_ros.solver.exchange import Exchange, Share
-from cadgt_ros.solver.nonlinear.accuracy import shortfall
-from cadgt_ros.solver.nonlinear.expanded import Expanded, Grade
-from cadgt_ros.solver.nonlinear.lookout import Lookout, Outlook
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.solver.error_bound import CURVATURE_TOLERANCE, Bound
+from cadgt_ros.solver.iteration_state import State
+from cadgt_ros.solver.max_consensus_poll import Poll, Readings
+from cadgt_ros.solver.neighbor_exchange import Exchange, Share
+from cadgt_ros.solver.nonlinear.descent_termination import Lookout, Outlook
+from cadgt_ros.solver.nonlinear.local_model import View
+from cadgt_ros.solver.nonlinear.mixing_accuracy import shortfall
+from cadgt_ros.solver.nonlinear.poll_values import vote
 from cadgt_ros.solver.nonlinear.polls import Polls, Rounds, Voter
 from cadgt_ros.solver.nonlinear.proof import Prover
-from cadgt_ros.solver.nonlinear.trust import Trial, Trust
-from cadgt_ros.solver.nonlinear.view import View
-from cadgt_ros.solver.nonlinear.voter import vote
-from cadgt_ros.solver.nonlinear.walker import Walker
-from cadgt_ros.solver.signals import CURVATURE_TOLERANCE, Bound
-from cadgt_ros.solver.state import State
+from cadgt_ros.solver.nonlinear.taylor_expansion import Expanded, Grade
+from cadgt_ros.solver.nonlinear.trial_point import Walker
+from cadgt_ros.solver.nonlinear.trust_region import Trial, Trust
 
 # The folds of a block, on top of ln(1 + η̂). The sharp table's β is then above 0.85, or on the
 # Hessians, where 1 − β limits the rate, above 0.98.
@@ -40,7 +40,7 @@ _SAME_COST = 0.01  # Points a tenth of a standard deviation from one minimum may
 class Descent:
     """Minimises the sum of one stage's costs."""
 
-    ballot: Ballot
+    ballot: Poll
     """The team's, at x."""
     bound: Bound
     """What that proves."""
@@ -79,7 +79,7 @@ class Descent:
         """Take one step that passes the test, or else get a better direction."""
         state, (_, readings, proposal) = self._state, self.ballot
         yield from self._polls.mix(self._block_folds)
-        sigma, eta = math.exp(-self._polls.folds), min(state.eta, MAX_DISPERSION)
+        sigma, eta = math.exp(-self._polls.log_contraction), min(state.eta, MAX_DISPERSION)
         state.beta = certification.lookup(sigma, eta, state.settings.rule).beta
 
         base, move = self._walker.base(), np.array(proposal.move)
@@ -113,10 +113,10 @@ class Descent:
 
     @property
     def _block_folds(self) -> float:
-        folds = _FAR_FOLDS if self.trust.theta else _NEAR_FOLDS
-        return folds + math.log1p(min(self._state.eta, MAX_DISPERSION))
+        log_contraction = _FAR_FOLDS if self.trust.theta else _NEAR_FOLDS
+        return log_contraction + math.log1p(min(self._state.eta, MAX_DISPERSION))
 
-    def _consult(self, trial: Trial | None) -> Rounds[Ballot]:
+    def _consult(self, trial: Trial | None) -> Rounds[Poll]:
         """Poll until a trial has failed, or the ballots give a proof or a good enough step."""
         state, polls, after, until = self._state, self._polls, self._lead, self._block_folds
         tolerance, last = state.settings.tolerance, self.outlook is Outlook.QUIET
@@ -142,7 +142,7 @@ class Descent:
             trust = self.trust.passed(trial, rise, convex=True) if trial else self.trust
             return min(trust.radius, self._reach)
 
-        def voter(exchange: Exchange, sent: Share) -> Ballot:
+        def voter(exchange: Exchange, sent: Share) -> Poll:
             state, view, cost = self._state, self._view, self._walker.cost
             evidence = self.prover.evidence(exchange, sent, cost, self._least_ball)
             return vote(state, view, exchange, cost=cost, evidence=evidence, radius=radius)
@@ -161,7 +161,7 @@ class Descent:
         straddle = lowest <= limit < highest < math.inf
         return straddle and highest - lowest > margin and not self._polls.exhausted
 
-    def _accept(self, ballot: Ballot) -> None:
+    def _accept(self, ballot: Poll) -> None:
         self.ballot = ballot
         self._state.eta = ballot.readings.dispersion
         self._reach = _inverse(ballot.readings.inverse_reach)
@@ -169,7 +169,7 @@ class Descent:
         self._fit_ball(ballot)
         self._least_ball = min(self._least_ball, self._state.settings.tolerance)
 
-    def _fit_ball(self, ballot: Ballot) -> bool:
+    def _fit_ball(self, ballot: Poll) -> bool:
         """Size the next ballots' ball for this one's R. Return whether it was far from that.
 
         One robot's y may be small by chance, so its own R is not enough to go by.

@@ -10,19 +10,19 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from cadgt_ros.problem.arrays import Floats
+from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.solver.algebra import Value, shaped_like
-from cadgt_ros.solver.ballot import Ballot, Proposal, merge
 from cadgt_ros.solver.chebyshev.mixer import Mixer
-from cadgt_ros.solver.chebyshev.polynomial import ALL_FOLDS
-from cadgt_ros.solver.exchange import Exchange, Share
-from cadgt_ros.solver.signals import Signals
-from cadgt_ros.solver.state import State
+from cadgt_ros.solver.chebyshev.polynomial import FULL_CONTRACTION
+from cadgt_ros.solver.error_bound import Signals
+from cadgt_ros.solver.iteration_state import State
+from cadgt_ros.solver.max_consensus_poll import Poll, Proposal, merge
+from cadgt_ros.solver.neighbor_exchange import Exchange, Share
 
 _Result = TypeVar("_Result")
 Rounds: TypeAlias = Generator[None, Exchange, _Result]
 
-Voter: TypeAlias = Callable[[Exchange, Share], Ballot]
+Voter: TypeAlias = Callable[[Exchange, Share], Poll]
 """Casts a ballot, given the round's exchange and the share that was sent in it."""
 
 
@@ -37,27 +37,27 @@ class Polls:
         self._velocity: Value = 0.0
 
     @property
-    def folds(self) -> float:
+    def log_contraction(self) -> float:
         """How much the running block has mixed."""
-        return self._mixer.folds()
+        return self._mixer.log_contraction()
 
     @property
     def exhausted(self) -> bool:
         """Whether the latest ballots were read off shares that more mixing would not change."""
-        return self._mixer.survey.steady and self._read_at >= ALL_FOLDS
+        return self._mixer.spectrum.steady and self._read_at >= FULL_CONTRACTION
 
     def open(self, rise: Value) -> None:
         """Begin a block at the tracker's x, y and Ĥ."""
-        state, now, probe = self._state, self._state.tracker, self._mixer.survey.probe
-        state.share = Share(now.x, now.y, 0.0 * now.x, now.curvature, probe, rise, Ballot())
+        state, now, probe = self._state, self._state.tracker, self._mixer.spectrum.probe
+        state.share = Share(now.x, now.y, 0.0 * now.x, now.curvature, probe, rise, Poll())
         self._mixer.open()
 
-    def mix(self, folds: float) -> Rounds[None]:
+    def mix(self, log_contraction: float) -> Rounds[None]:
         """Go on until the block has mixed this much."""
-        while self.folds < min(folds, ALL_FOLDS):
+        while self.log_contraction < min(log_contraction, FULL_CONTRACTION):
             self._round((yield))
 
-    def poll(self, voter: Voter, *, after: float, until: float = 0.0) -> Rounds[Ballot]:
+    def poll(self, voter: Voter, *, after: float, until: float = 0.0) -> Rounds[Poll]:
         """Return the merge of all robots' ballots, m rounds after they are cast.
 
         They are cast when the block has mixed `after` folds, or later if the result is of no use
@@ -66,12 +66,16 @@ class Polls:
         state, mixer = self._state, self._mixer
         while True:
             exchange = yield
-            sent, self._read_at = state.share, self.folds
+            sent, self._read_at = state.share, self.log_contraction
             self._round(exchange)
-            ahead = mixer.polynomial.interval.folds(state.hops, mixer.sigma) + math.log(2.0)
-            if self._read_at > 0.0 and self.folds >= min(max(after, until - ahead), ALL_FOLDS):
+            ahead = mixer.polynomial.interval.log_contraction(state.hops, mixer.sigma) + math.log(
+                2.0
+            )
+            if self._read_at > 0.0 and self.log_contraction >= min(
+                max(after, until - ahead), FULL_CONTRACTION
+            ):
                 break
-        self.cast_at = self.folds
+        self.cast_at = self.log_contraction
         ballot = voter(exchange, sent)
         for _ in range(state.hops):
             moves = np.tile(ballot.proposal.move, len(sent.rise))
@@ -83,14 +87,16 @@ class Polls:
 
     def agree(self, offer: Callable[[], Proposal], *, after: float) -> Rounds[Floats]:
         """Return the move of the greatest of the robots' offers."""
-        ballot = yield from self.poll(lambda *_: Ballot(proposal=offer()), after=after)
+        ballot = yield from self.poll(lambda *_: Poll(proposal=offer()), after=after)
         return np.array(ballot.proposal.move)
 
     def _round(self, exchange: Exchange) -> None:
         state, mixer, share = self._state, self._mixer, self._state.share
-        top, _ = exchange.track(Signals(mixer.survey.measure(exchange)), state.costs.summons)
+        top, _ = exchange.max_consensus(
+            Signals(mixer.spectrum.measure(exchange)), state.costs.needs_descent
+        )
         mixed = mixer.mix(exchange, share.x, exchange.average("x"), share.step)
-        pull = mixer.pull * (exchange.average("rise") - share.rise)
-        self._velocity = mixer.keep * self._velocity + pull
+        pull = mixer.gain * (exchange.average("rise") - share.rise)
+        self._velocity = mixer.momentum * self._velocity + pull
         state.share = mixed._replace(rise=share.rise + self._velocity, ballot=share.ballot)
         mixer.listen(top.mixing)

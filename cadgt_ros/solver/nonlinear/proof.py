@@ -27,14 +27,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.problem import definite
-from cadgt_ros.problem.arrays import Floats
-from cadgt_ros.problem.constraints.region import Region
+from cadgt_ros.problem import positive_definite
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.solver.algebra import MATRICES
-from cadgt_ros.solver.ballot import Evidence
-from cadgt_ros.solver.exchange import Exchange, Share
-from cadgt_ros.solver.nonlinear.expanded import Expanded, Grade
-from cadgt_ros.solver.nonlinear.view import (
+from cadgt_ros.solver.error_bound import Bound
+from cadgt_ros.solver.max_consensus_poll import Evidence
+from cadgt_ros.solver.neighbor_exchange import Exchange, Share
+from cadgt_ros.solver.nonlinear.local_model import (
     Estimates,
     View,
     congruent,
@@ -42,7 +42,7 @@ from cadgt_ros.solver.nonlinear.view import (
     lengths,
     whitened,
 )
-from cadgt_ros.solver.signals import Bound
+from cadgt_ros.solver.nonlinear.taylor_expansion import Expanded, Grade
 
 _BALL = 3.0  # Over the R that a robot expects: the team's is larger, by the others' and by drift.
 _ROUNDED_UP = 1.0 + 1e-9  # Covers the rounding of the norms and of the bound's own formula.
@@ -71,7 +71,7 @@ class Prover:
         """Return that of the share that was just exchanged, for a ball of at least this radius."""
         view, at = self._view, cost.at
         own = view.estimates(share)
-        factors, usable = definite.whiten(own.curvature)
+        factors, usable = positive_definite.whiten(own.curvature)
         if not usable.all():
             return _NONE
         own = own._replace(y_error=own.y_error + at.gradient_error)

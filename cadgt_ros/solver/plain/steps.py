@@ -10,17 +10,17 @@ from collections import deque
 
 import numpy as np
 
-from cadgt_ros.problem import definite
+from cadgt_ros.problem import positive_definite
 from cadgt_ros.solver.algebra import Value
-from cadgt_ros.solver.exchange import CostChange, Exchange, Share
-from cadgt_ros.solver.gauge import Gauge
+from cadgt_ros.solver.error_bound import Signals
+from cadgt_ros.solver.iteration_state import Handover, State
 from cadgt_ros.solver.local_cost import Costs, LocalCost
+from cadgt_ros.solver.neighbor_exchange import CostChange, Exchange, Share
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.plain.probes import LocalRatios, MixingEstimator, RatioOfMaxima
+from cadgt_ros.solver.plain.sigma_estimate import LocalRatios, MixingEstimator, RatioOfMaxima
 from cadgt_ros.solver.plain.stepsize import Stepsize
-from cadgt_ros.solver.signals import Signals
-from cadgt_ros.solver.state import Handover, State
-from cadgt_ros.solver.watch import Verdict, Watch
+from cadgt_ros.solver.residual_norms import ResidualNorms
+from cadgt_ros.solver.termination import Termination, Verdict
 
 _BACKLOG_ROUNDS = 32  # A drop in curvature that takes longer to absorb is met with a new epoch.
 _LONGEST_WAIT = 60.0  # A held cost enters when the error should have shrunk by e to this power.
@@ -31,11 +31,11 @@ class Steps:
 
     def __init__(self, state: State, probe: Value) -> None:
         self._state, self._first_probe = state, probe
-        self._gauge = Gauge(state)
+        self._norms = ResidualNorms(state)
         self._calm = 2 * state.hops + 10
         """The rounds in which a change is heard of, and its effect on the maxima too."""
         self._changed_at, self._holding = -math.inf, False
-        self._watch = Watch(state.settings, self._calm)
+        self._termination = Termination(state.settings, self._calm)
         self._backlog: Value | None = None
         """The part of a change of H that is yet to be added to Ĥ."""
         self._backlog_rounds = 0
@@ -43,12 +43,12 @@ class Steps:
 
     def begin(self, x: Value) -> None:
         """Start from x, after a descent."""
-        self._watch.start_over()
+        self._termination.start_over()
         self._refresh(x)
 
     def admits_cost(self, *, same_curvature: bool) -> bool:
         """Return True, unless a descent is to follow, or the curvature never gets to settle."""
-        if self._state.costs.summons:
+        if self._state.costs.needs_descent:
             return False
         if same_curvature:
             return True
@@ -58,18 +58,14 @@ class Steps:
 
     def needs_epoch(self, *, cost_waits: bool) -> bool:  # noqa: ARG002
         """Return whether a drop in curvature takes too long to absorb."""
-        return self._backlog_rounds > _BACKLOG_ROUNDS and not self._state.costs.summons
+        return self._backlog_rounds > _BACKLOG_ROUNDS and not self._state.costs.needs_descent
 
-    def absorb(self, costs: Costs | None) -> bool:
-        """Take a new cost into y, and as much of its curvature into Ĥ as is safe.
-
-        Returns:
-            Whether the team must be told of a change of cost.
-        """
+    def goes_on(self, costs: Costs | None, exchange: Exchange) -> bool:
+        """Take a new cost into y, and as much of its curvature into Ĥ as is safe. Return True."""
         if costs:
             self._change_cost(costs.quadratic)
         if self._backlog is None:
-            return False
+            return True
         tracker = self._state.tracker
         fraction = _safe_fraction(tracker.curvature, self._backlog)
         tracker.curvature = tracker.curvature + fraction * self._backlog
@@ -77,20 +73,21 @@ class Steps:
         self._backlog = (1.0 - fraction) * self._backlog if fraction < 1.0 else None
         self._backlog_rounds = 0 if self._backlog is None else self._backlog_rounds + 1
         self._offer()
+        exchange.announce_change()
         return True
 
     def advance(self, exchange: Exchange) -> Phase | Handover:
         """Run one round."""
         state, tracker, average = self._state, self._state.tracker, exchange.average
         mixing = 0.0 if self._mixing.frozen else self._mixing.measure(average("probe"))
-        signals, inverse = self._gauge.measure(exchange, mixing)
+        signals, inverse = self._norms.measure(exchange, mixing)
         if self._backlog is not None:
             signals = signals._replace(mismatch=math.inf)
-        top, summoned = exchange.track(signals, state.costs.summons)
+        top, descent_requested = exchange.max_consensus(signals, state.costs.needs_descent)
         change = exchange.change_of_cost()
         self._past.append(tracker.x)
         heard = len(self._past) > state.hops
-        if heard and summoned:
+        if heard and descent_requested:
             state.outdated = state.error_bound < math.inf
             return Handover(self._past[0], agreed=top.gap == 0.0)
 
@@ -106,15 +103,15 @@ class Steps:
             inverse, _ = state.algebra.invert(curvature, tracker.cost.model)
         self._step = tracker.step(state.beta, inverse)
         if verdict is Verdict.REFRESH:
-            state.history += 1
+            state.checksum += 1
             self._refresh(tracker.x)
         self._offer()
         if not state.outdated:
             proven = state.error_bound < math.inf
-            state.keep(self._past[0] if proven else state.x, state.error_bound)
+            state.set_answer(self._past[0] if proven else state.x, state.error_bound)
         if change:
             return Phase.SOLVING  # The verdict is out of date.
-        if verdict is Verdict.STALLED and state.all_can_descend and state.settings.rule != "paper":
+        if verdict is Verdict.STALLED and state.may_hand_over and state.settings.rule != "paper":
             return Handover(state.x, agreed=False)
         return verdict.phase
 
@@ -153,7 +150,7 @@ class Steps:
 
     def _decide(self, top: Signals | None, change: CostChange | None) -> Verdict:
         """Set β and the error bound. `top` is None until real maxima arrive."""
-        state, watch, stepsize = self._state, self._watch, self._stepsize
+        state, termination, stepsize = self._state, self._termination, self._stepsize
         verdict = Verdict.CONTINUE
         if top is None:
             stepsize.update(self._mixing.estimate(None), 0.0, curvature_error=1.0, final=False)
@@ -167,17 +164,17 @@ class Steps:
             )
             state.error_bound, state.outdated = bound.error, False
             if change and change.heard_by_all:
-                watch.start_over()
-            decay = stepsize.decay * 0.5**watch.backoffs
-            verdict = watch.judge(top, bound, decay=decay, settled=stepsize.settled)
+                termination.start_over()
+            decay = stepsize.decay * 0.5**termination.backoffs
+            verdict = termination.judge(top, bound, decay=decay, settled=stepsize.settled)
         state.sigma, state.eta, state.settled = stepsize.sigma, stepsize.eta, stepsize.settled
 
         beta = stepsize.beta
         if change:
             beta = stepsize.cautious_beta(change.dispersion)
             state.last_round = state.rounds + state.settings.max_rounds
-        state.backoffs = watch.backoffs
-        state.beta = beta * 0.5**watch.backoffs
+        state.backoffs = termination.backoffs
+        state.beta = beta * 0.5**termination.backoffs
         return verdict
 
 
@@ -189,7 +186,7 @@ def _safe_fraction(curvature: Value, change: Value) -> float:
     if not np.count_nonzero(change):
         return 1.0
     curvature, change = np.atleast_2d(curvature, change)
-    factor, usable = definite.whiten(curvature)
+    factor, usable = positive_definite.whiten(curvature)
     if not usable:
         return float(np.linalg.eigvalsh(change)[0] >= -1e-12 * abs(change).max())
     drop = -np.linalg.eigvalsh(factor.T @ change @ factor)[0]

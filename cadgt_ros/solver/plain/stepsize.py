@@ -4,7 +4,7 @@ import math
 
 from cadgt_ros import certification
 from cadgt_ros.certification.certificate import MAX_DISPERSION
-from cadgt_ros.solver.signals import SETTLED_CURVATURE
+from cadgt_ros.solver.error_bound import SETTLED_CURVATURE
 
 _STEADY = 0.05  # σ̂ is steady while it stays within this fraction of 1 − σ̂.
 

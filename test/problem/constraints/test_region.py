@@ -9,10 +9,10 @@ import pytest
 
 from cadgt_ros import Cost
 from cadgt_ros.problem.constraints import projection
-from cadgt_ros.problem.constraints.polyhedron import Outcome
-from cadgt_ros.problem.constraints.region import Region
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.constraints.quadratic_program import Outcome
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
-from cadgt_ros.problem.definite import whiten
+from cadgt_ros.problem.positive_definite import whiten
 
 REGIONS = int(os.environ.get("CADGT_REGIONS", "100"))
 
@@ -81,7 +81,7 @@ def test_a_bound_that_binds_is_met_exactly():
     region = Region(2, {"a": [Box(0.1, 0.7), Ball([0, 0], 9)]})
     found, _ = settle(region, Cost([[3, 1], [1, 2]], [-4, 5]))
     assert found.point.tolist() == [0.1, 0.7]
-    assert [held.constraint.kind for held in region.standing(found.binding).binding] == ["box"]
+    assert [held.constraint.kind for held in region.active_set(found.binding).binding] == ["box"]
 
 
 @pytest.mark.parametrize(("point", "weight"), [(1.001, 1.0), (0.999, 1.0), (1.0, -1.0)])
@@ -139,7 +139,7 @@ def test_equalities_are_found_in_every_form():
 
 def test_a_region_that_needs_no_choice_of_rows_loads_no_scipy():
     code = (
-        "import sys, numpy; from cadgt_ros.problem.constraints.region import Region; "
+        "import sys, numpy; from cadgt_ros.problem.constraints.feasible_region import Region; "
         "Region(2, {}).nearest(numpy.ones(2)); print('scipy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -9,7 +9,7 @@ from bases import ReportingBase, map_message
 from floor_plans import WALL, corridor
 from nav_msgs.msg import OccupancyGrid
 
-from cadgt_ros.driving.floor import Floor
+from cadgt_ros.driving.free_space import Floor
 from cadgt_ros.msg import Ballot, Ballots
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
@@ -23,8 +23,8 @@ PAIR = [-1.0, 0.0, 1.0, 0.0]
 
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
-    monkeypatch.setattr("cadgt_ros.driving.goals._SETTLE", 0.3)
-    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter._STATUS_PERIOD", 0.1)
+    monkeypatch.setattr("cadgt_ros.driving.goal_dispatch._SETTLE", 0.3)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.optimizer_client._STATUS_PERIOD", 0.1)
 
 
 def serve(graph, name, message):
@@ -119,7 +119,7 @@ def test_without_a_formation_a_robot_says_at_once_that_its_slot_is_barred(graph,
 
 
 def test_a_bad_map_or_ballot_is_refused_with_its_reason(graph, monkeypatch):
-    monkeypatch.setattr("cadgt_ros.protocol.notices._PERIOD", 0.1)
+    monkeypatch.setattr("cadgt_ros.protocol.throttled_warnings._PERIOD", 0.1)
     graph.add(OptimizerNode, "b", h=0.0, b=[0.0, 0.0], neighbors=["a"], timeout=60.0)
     add_robot(graph, "a", 1 + 1j, ["b"], None, formation=PAIR)
     foreign, short, flat = (map_message(corridor()) for _ in range(3))
@@ -136,7 +136,9 @@ def test_a_bad_map_or_ballot_is_refused_with_its_reason(graph, monkeypatch):
 
 def test_the_node_runs_on_while_it_works_on_a_map(graph, monkeypatch):
     done = threading.Event()
-    monkeypatch.setattr("cadgt_ros.driving.walls.Floor", lambda *of: done.wait(60) and Floor(*of))
+    monkeypatch.setattr(
+        "cadgt_ros.driving.map_worker.Floor", lambda *of: done.wait(60) and Floor(*of)
+    )
     add_robot(graph, "a", 11 + 1.3j, ["b"], corridor(), formation=PAIR)
     add_robot(graph, "b", 1.3 + 9j, ["a"], corridor(), formation=PAIR)
     wait_for_all(graph, "ab", "waiting: no place is proposed by a, b yet")

@@ -15,8 +15,8 @@ from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, String
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import NodeSpec
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Solution, Term
 from cadgt_ros.ros.adapters.fusion import FusionNode
@@ -98,7 +98,7 @@ def test_a_team_follows_a_moving_target_like_a_central_estimator(graph):
     sightings = {name: PoseWithCovarianceStamped() for name in sensors}
     random = np.random.default_rng(0)
 
-    with Children() as children:
+    with ChildProcesses() as children:
         children.start_optimizers(nodes, processes=1)
         children.start_nodes(NodeSpec("fusion", "/blind"))
         for name in sensors:
@@ -144,7 +144,7 @@ def test_targets_keep_coming_while_every_frame_changes_the_variance(graph):
         for publisher in publishers:
             publisher.publish(sighting_at(x, 4.0, random.uniform(0.009, 0.011, 2)))
 
-    with Children() as children:
+    with ChildProcesses() as children:
         children.start_optimizers(nodes, processes=1)
         children.start_nodes(*(NodeSpec("fusion", f"/{name}") for name in names))
         graph.probe.create_timer(1 / 30, see)
@@ -200,7 +200,7 @@ def test_a_process_follows_its_detector_to_another_type(graph):
     graph.add(OptimizerNode, "r", file=EXAMPLE, neighbors=[""])
     targets = graph.listen(PoseWithCovarianceStamped, "/r/target")
     graph.repeat("/r/sighting", PointStamped(header=Header(frame_id="map"), point=Point(x=1.0)))
-    with Children() as children:
+    with ChildProcesses() as children:
         children.start_nodes(NodeSpec("fusion", "/r", {"sighting_variance": 0.04}))
         reaches(graph, targets, (1.0, 0.0))
 
@@ -309,7 +309,7 @@ def test_no_target_rests_on_the_sighting_of_a_process_that_stopped(graph):
     for name, x in (("a", 10.0), ("b", 0.0)):
         graph.repeat(f"/{name}/sighting", sighting_at(x, 0.0, (25.0, 25.0)))
 
-    with Children() as children:
+    with ChildProcesses() as children:
         optimizer = children.start_nodes(NodeSpec("optimizer", "/a", blank | {"neighbors": ["b"]}))
         fusion = children.start_nodes(NodeSpec("fusion", "/a", {"max_age": max_age}))
         for process, stop in (

@@ -5,8 +5,8 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import NodeSpec
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
 from cadgt_ros.demo.watchdog import WatchdogNode
 from cadgt_ros.errors import InputError
@@ -55,7 +55,7 @@ def test_in_lockstep_a_late_controller_holds_the_clock_and_only_a_dead_one_is_st
 
 def test_an_exclusive_watchdog_ends_beside_a_real_robot_of_the_same_name(graph):
     graph.add(KinematicSimulatorNode, robots=["r"], poses=[0, 0, 0])
-    with Children() as children:
+    with ChildProcesses() as children:
         children.start_nodes(NodeSpec("watchdog", "/", {"robots": ["r"], "exclusive": True}))
         graph.wait(lambda: graph.probe.count_publishers("/r/cmd_vel"))
         assert not children.failure()

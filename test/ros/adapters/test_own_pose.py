@@ -12,10 +12,10 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.driving.plane import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
-from cadgt_ros.ros.adapters.tracker import pose_from_message, pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import pose_from_message, pose_to_message
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 
 

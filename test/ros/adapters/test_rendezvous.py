@@ -8,8 +8,8 @@ import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 
-from cadgt_ros.bringup.children import Children
-from cadgt_ros.bringup.nodes import NodeSpec
+from cadgt_ros.bringup.child_processes import ChildProcesses
+from cadgt_ros.bringup.node_spec import NodeSpec
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
 from cadgt_ros.demo.watchdog import WatchdogNode
 from cadgt_ros.errors import InputError
@@ -131,7 +131,7 @@ def test_what_stops_a_robot_whose_controller_ends(graph):
         graph.wait(speed)
         return process
 
-    with Children() as children:
+    with ChildProcesses() as children:
         controller = start_driving()
         controller.terminate()
         graph.wait(lambda: controller.poll() is not None)

@@ -1,0 +1,127 @@
+"""A quadratic that keeps account of how far rounding has taken it from the user's numbers."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.extended_precision import (
+    EPSILON,
+    EXTENDED,
+    EXTENDED_EPSILON,
+    Extended,
+    product,
+    symmetric_part,
+    to_double,
+)
+
+# The bounds grow with the distance from the centre. So the centre does not follow a direction
+# whose curvature is under this share of the largest, along which the minimum may be far away.
+_FIRM = 1e-10
+
+
+class Paraboloid(NamedTuple):
+    """f(x) = value + slopeᵀs + ½ sᵀ curvature s, where s = x − centre, in extended precision.
+
+    The errors bound, entry by entry, the distance from the exact value and derivatives at the
+    centre. The centre itself is exact, and need not be a minimum. So a sum or a fit takes no more
+    memory than one quadratic, and nothing rests on how well its minimum was found.
+    """
+
+    centre: Floats
+    value: Extended
+    slope: Extended
+    curvature: Extended
+    value_error: Floats
+    slope_error: Floats
+    curvature_error: Floats
+
+    @classmethod
+    def of_matrix(cls, h: Floats, b: Floats, c: float) -> "Paraboloid":
+        """Return ½ (x − b)ᵀ h (x − b) + c, for an h that need not be symmetric."""
+        (curvature, error), zeros = symmetric_part(h), np.zeros_like(b)
+        return cls(
+            b, np.array(c, EXTENDED), zeros.astype(EXTENDED), curvature, to_double(0), zeros, error
+        )
+
+    @classmethod
+    def of_rows(cls, rows: Floats, values: Floats, weights: Floats) -> "Paraboloid":
+        """Return ½ Σₖ wₖ (aₖᵀx − vₖ)²."""
+        weighted = rows.T * weights.astype(EXTENDED)
+        size = abs(to_double(weighted))
+        curvature, error = product(weighted, rows)
+        error += 2.0 * EXTENDED_EPSILON * (size @ abs(rows))
+        centre = _descent(to_double(curvature), to_double(weighted) @ values, _FIRM)
+        miss = np.einsum("ki,i->k", rows, centre, dtype=EXTENDED) - values
+        miss_error = (len(centre) + 2) * EXTENDED_EPSILON * (abs(rows) @ abs(centre) + abs(values))
+        slope, slope_error = product(weighted, miss[:, None])
+        value = (weights * miss) @ miss / 2
+        value_error = (weights * miss_error) @ (abs(miss) + miss_error)
+        return cls(
+            centre,
+            value,
+            slope[:, 0],
+            (curvature + curvature.T) / 2,
+            to_double(value_error + (len(miss) + 2) * EXTENDED_EPSILON * value),
+            slope_error[:, 0] + size @ (miss_error + EXTENDED_EPSILON * abs(to_double(miss))),
+            np.maximum(error, error.T),
+        )
+
+    @classmethod
+    def of_lists(cls, lists: Sequence[Any]) -> "Paraboloid":
+        """Return the paraboloid that `to_lists` wrote."""
+        wide = (np.array(high, EXTENDED) + np.array(low, EXTENDED) for high, low in lists[1:4])
+        return cls._make([to_double(lists[0]), *wide, *map(to_double, lists[4:])])
+
+    def to_lists(self) -> list[Any]:
+        """Return the fields as lists of floats, with two floats for each extended number."""
+        wide = [(to_double(each), to_double(each - to_double(each))) for each in self[1:4]]
+        errors = zip(self[4:], wide, strict=True)
+        return [
+            self.centre.tolist(),
+            *([high.tolist(), low.tolist()] for high, low in wide),
+            *((error + EPSILON * abs(low)).tolist() for error, (_, low) in errors),
+        ]
+
+    def at(self, x: Floats) -> "Paraboloid":
+        """Return the same quadratic with x as its centre."""
+        shift = x.astype(EXTENDED) - self.centre
+        change, length = self.curvature @ shift, abs(to_double(shift))
+        roundoff = (len(x) + 3) * EXTENDED_EPSILON
+        change_error = (self.curvature_error + roundoff * abs(to_double(self.curvature))) @ length
+        value, slope = self.value + (self.slope + change / 2) @ shift, self.slope + change
+        mean_error = self.slope_error + change_error + roundoff * abs(to_double(self.slope))
+        return self._replace(
+            centre=x,
+            value=value,
+            slope=slope,
+            value_error=to_double(
+                self.value_error + mean_error @ length + EXTENDED_EPSILON * abs(value)
+            ),
+            slope_error=self.slope_error + change_error + EXTENDED_EPSILON * abs(to_double(slope)),
+        )
+
+    def plus(self, other: "Paraboloid") -> "Paraboloid":
+        """Return the sum, with its centre near its minimum."""
+        slope = to_double(self.slope + other.at(self.centre).slope)
+        centre = self.centre - _descent(to_double(self.curvature + other.curvature), slope, _FIRM)
+        one, two = self.at(centre), other.at(centre)
+        sums = [one[field] + two[field] for field in (1, 2, 3)]
+        errors = (
+            one[field] + two[field] + EXTENDED_EPSILON * abs(to_double(total))
+            for field, total in zip((4, 5, 6), sums, strict=True)
+        )
+        return Paraboloid(centre, *sums, *errors)
+
+    def minimum(self) -> Floats:
+        """Return a point at which the quadratic is least, as far as floats can tell."""
+        rank = len(self.centre) * EPSILON
+        return self.centre - _descent(to_double(self.curvature), to_double(self.slope), rank)
+
+
+def _descent(curvature: Floats, slope: Floats, rank: float) -> Floats:
+    """Return Newton's step. With a unit diagonal, the rank does not depend on the units."""
+    roots = np.sqrt(np.where(curvature.diagonal() > 0.0, curvature.diagonal(), 1.0))
+    unit = curvature / roots[:, None] / roots
+    return to_double(np.linalg.lstsq(unit, slope / roots, rcond=rank)[0] / roots)

@@ -1,0 +1,105 @@
+"""An exchange as one robot sees it: its own share, its neighbours', and its layers."""
+
+# ruff: noqa: FURB136, as max() is several times slower than a comparison.
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cadgt_ros.problem.graphs.graph import metropolis_weight
+from cadgt_ros.protocol.packet import Floats
+from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.error_bound import SIGNAL_COUNT, Signals
+from cadgt_ros.solver.max_consensus_poll import Poll
+from cadgt_ros.solver.neighbor_exchange import CostChange, Field, Share
+
+_INDEX = {field: index for index, field in enumerate(Share._fields)}
+_DISPERSION = Signals._fields.index("dispersion")
+# Plain mixing has no spread. In that column it sends 1 if the cost changes right after the round.
+_CHANGED = Signals._fields.index("spread")
+
+
+class LocalConsensus:
+    """One row of W, and one robot's part of the m-layer max-consensus."""
+
+    def __init__(self, hops: int) -> None:
+        self.layers = list(Signals()) * hops
+        """Layers 0 to m − 1, by rows. Layer ℓ is the maximum within ℓ links, ℓ rounds ago.
+
+        One request for a descent for each layer follows those, unless they are all zero.
+        """
+        self._size = hops * SIGNAL_COUNT
+        self._wide_size = self._size + hops
+        self.neighbor_weight = 0.0
+        self._all_layers = self.layers
+        self._own_weight = 1.0
+        self._weights: list[float] = []
+        self._weighted: list[tuple[float, Sequence[Value]]] = []
+        self._own: Sequence[Value]
+        self._shares: Sequence[Share] = ()
+        self._their_layers: Sequence[Floats] = ()
+
+    def weigh(self, degrees: Sequence[int]) -> None:
+        """Set the Metropolis weights from the neighbours' degrees."""
+        self._weights = [float(metropolis_weight(len(degrees), degree)) for degree in degrees]
+        self.neighbor_weight = sum(self._weights)
+        self._own_weight = 1.0 - self.neighbor_weight
+
+    def announce_change(self) -> None:
+        """Have the news of a new cost leave in the same packet as the cost's effects."""
+        self.layers[_CHANGED] = 1.0
+
+    def load(self, own: Share, shares: Sequence[Share], layers: Sequence[Floats]) -> None:
+        """Take in a round, with the neighbours in the order of their degrees."""
+        self._own, self._shares, self._their_layers = own, shares, layers
+        self._weighted = list(zip(self._weights, shares, strict=True))
+
+    def average(self, field: Field) -> Value:
+        """Return Σⱼ wᵢⱼ times one field of the shares."""
+        index = _INDEX[field]
+        total = self._own_weight * self._own[index]
+        for weight, share in self._weighted:
+            total += weight * (np.array(share[index]) if field == "probe" else share[index])
+        return total
+
+    def largest_difference(
+        self, field: Field, measure: Callable[[Value, Value], Value], own: Value
+    ) -> Value:
+        """Return the largest `measure(own, neighbour's field − own field)`."""
+        index = _INDEX[field]
+        mine, largest_difference = self._own[index], 0.0
+        for _, share in self._weighted:
+            size = measure(own, share[index] - mine)
+            largest_difference = size if size > largest_difference else largest_difference
+        return largest_difference
+
+    def max_consensus(self, signals: Signals, needs_descent: bool) -> tuple[Signals, bool]:
+        """Shift the layers up by one, and return the top one."""
+        layers, size = self.layers, self._size
+        for theirs in self._their_layers:
+            if len(theirs) != len(layers):
+                layers, theirs = self.widened(layers), self.widened(theirs)  # noqa: PLW2901
+            layers = [b if b > a else a for a, b in zip(layers, theirs, strict=True)]
+        self._all_layers = shifted = [*map(float, signals), *layers[:size]]
+        self.layers, top = shifted[:size], Signals._make(shifted[size:])
+        if len(layers) == size and not needs_descent:
+            return top, False
+        *requests, descent_requested = float(needs_descent), *self.widened(layers)[size:]
+        if any(requests):
+            self.layers += requests
+        return top, descent_requested > 0.0
+
+    def widened(self, layers: Floats) -> list[float]:
+        """Return layers with their requests, zero or not, and with no poll."""
+        return [*layers[: self._wide_size], *[0.0] * (self._wide_size - len(layers))]
+
+    def ballots(self) -> list[Poll]:
+        """Return the neighbours' ballots."""
+        return [share.ballot for share in self._shares if share.ballot]
+
+    def change_of_cost(self) -> CostChange | None:
+        """Return the news of a change of cost under plain mixing, while it is in any layer."""
+        changed = self._all_layers[_CHANGED::SIGNAL_COUNT]
+        if not any(changed):
+            return None
+        return CostChange(max(self._all_layers[_DISPERSION::SIGNAL_COUNT]), changed[-1] > 0.0)

@@ -1,0 +1,145 @@
+"""The robots of release 0.1, from the git history, on the in-memory network beside today's."""
+
+import importlib
+import math
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from history import SECOND, unpacked
+
+import cadgt_ros
+from cadgt_ros import Cost, PositionCost, Team
+from cadgt_ros.protocol.legacy_robots import MARK
+from cadgt_ros.protocol.packet import Member, Packet, Roll
+from cadgt_ros.simulation import generators
+from cadgt_ros.simulation.lossy_network import Faults, Network
+from cadgt_ros.simulation.vectorized import simulate
+from cadgt_ros.solver.phase import Phase
+
+PATH = Team.from_arrays([1, 2, 3, 4], [[0, 0], [1, 0], [2, 2], [3, 1]], "path", names="abcd")
+EITHER_MIXING = pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
+
+
+@pytest.fixture(scope="module")
+def old(tmp_path_factory):
+    """The release's classes. Its modules have our names, so ours stand aside while they load."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(unpacked(SECOND, tmp_path_factory.mktemp(SECOND)))
+        for name in [name for name in sys.modules if name.split(".")[0] == "cadgt_ros"]:
+            patch.delitem(sys.modules, name)
+        package = importlib.import_module("cadgt_ros")
+        classes = SimpleNamespace(
+            Cost=package.Cost,
+            PositionCost=package.PositionCost,
+            Robot=importlib.import_module("cadgt_ros.protocol.robot").Robot,
+        )
+        for name in [name for name in sys.modules if name.split(".")[0] == "cadgt_ros"]:
+            del sys.modules[name]
+    assert classes.Cost is not cadgt_ros.Cost
+    return classes
+
+
+def mixed(old, team, names):
+    """A started network in which the named robots run the release."""
+    network = Network(team)
+    network.start(team.names)
+    for name in names:
+        index = team.names.index(name)
+        robot = network.robots[name] = old.Robot(
+            name,
+            boot=index,
+            cost=old.Cost(team.curvatures[index], team.targets[index]),
+            x0=team.starts[index],
+            neighbors=team.neighbors(index),
+            settings=team.with_settings(diameter_bound=team.hops).settings,
+            now=0.0,
+        )
+        network._wake(robot, 0.0)
+
+    def as_decoded(_, packets):
+        for index, packet in enumerate(packets):
+            if roll := packet.roll:
+                members = (tuple(Member(*each) for each in part) for part in roll[1:4])
+                roll = Roll(roll.sequence, *members, roll.absent)
+            packets[index] = Packet(*packet[:15], roll=roll)
+
+    network.observe = as_decoded
+    return network
+
+
+def epochs(network):
+    return [robot.progress[0] for robot in network.robots.values()]
+
+
+@EITHER_MIXING
+@pytest.mark.parametrize("seed", range(4))
+def test_they_form_one_quadratic_team_that_takes_the_usual_rounds(old, mixing, seed):
+    team = generators.random_team(generators.ring(5), seed=seed, dimension=1 + seed % 2)
+    team = team.with_settings(mixing=mixing)
+    network, rounds = mixed(old, team, team.names[:: 2 + seed // 2]), simulate(team).rounds
+    network.faults = Faults(loss=0.05)
+    network.run(5.0)
+    for report in (robot.report() for robot in network.robots.values()):
+        assert (report.phase, report.epoch, report.rounds) == (Phase.CONVERGED, 1, rounds)
+        assert math.dist(report.x, team.optimum) <= report.error_bound
+
+
+def test_with_one_of_them_a_team_stalls_as_they_do_and_stays_whole(old):
+    network = mixed(old, PATH.with_settings(tolerance=1e-20), "a")
+    network.run(20.0)
+    assert {robot.phase for robot in network.robots.values()} == {Phase.STALLED}
+    assert epochs(network) == [1] * 4
+
+
+@EITHER_MIXING
+@pytest.mark.parametrize("robust", "abcd")
+def test_on_other_costs_they_part_for_good_say_why_and_meet_again(old, mixing, robust):
+    network = mixed(old, PATH.with_settings(mixing=mixing), "ab")
+    classes, index = old if robust in "ab" else cadgt_ros, PATH.names.index(robust)
+    network.run(1.0)
+    network.set_cost(robust, classes.PositionCost([1.0, 1.0], 1.0, loss="huber"))
+    network.run(12.0)
+    settled = epochs(network)
+    network.run(20.0)
+    assert epochs(network) == settled
+    assert "'c': its rule is 'needs cadgt_ros 0.2'" in network.robots["b"].warnings.take()[0]
+    assert "'b': it runs cadgt_ros 0.1" in network.robots["c"].warnings.take()[0]
+
+    costs = [PATH.cost(i) for i in range(4)]
+    costs[index] = PositionCost([1.0, 1.0], 1.0, loss="huber")
+    for side, own in (("ab", costs[:2]), ("cd", costs[2:])):
+        for report in (network.robots[name].report() for name in side):
+            assert (report.phase, report.members) == (Phase.PARTIAL, tuple(side))
+            best = Team.from_costs(own, "path").optimum
+            assert math.dist(report.x, best) <= report.error_bound + 1e-12
+
+    network.set_cost(robust, classes.Cost(PATH.curvatures[index], PATH.targets[index]))
+    network.run(12.0)
+    for report in (robot.report() for robot in network.robots.values()):
+        assert report.phase == Phase.CONVERGED
+        assert math.dist(report.x, PATH.optimum) <= report.error_bound
+
+
+def test_a_team_of_ours_alone_keeps_its_epoch_from_one_kind_of_cost_to_the_other():
+    network = Network(PATH)
+    network.start(PATH.names)
+    for cost in (PositionCost([1, 1], 1.0, loss="huber"), Cost(1, np.zeros(2))):
+        network.run(1.0)
+        network.set_cost("a", cost)
+    network.run(1.0)
+    assert {(r.phase, r.progress[0]) for r in network.robots.values()} == {(Phase.CONVERGED, 1)}
+    assert [robot.warnings.take() for robot in network.robots.values()] == [[]] * 4
+
+
+def test_the_shortest_quadratic_solve_lets_older_robots_in_again():
+    team = Team.from_costs([PositionCost([0, 4], 0.1, loss="huber")] * 2, "path")
+    network = Network(team.with_settings(tolerance=1e-3))
+    network.start(team.names, diameter_known=False)
+    network.run(1.0)
+    assert all(robot.introduction().rule.startswith(MARK) for robot in network.robots.values())
+    for name in team.names:
+        network.set_cost(name, Cost(100, [0, 4]))
+    network.run(1.0)
+    assert not any(robot.introduction().rule.startswith(MARK) for robot in network.robots.values())
