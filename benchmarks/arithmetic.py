@@ -13,8 +13,12 @@ import time
 
 import checkouts
 
-from cadgt_ros.simulation import generators
-from cadgt_ros.simulation.lossy_network import Network
+try:
+    from cadgt_ros.simulation import generators
+    from cadgt_ros.simulation.lossy_network import Network
+except ImportError:  # The other checkout is a release up to de62208.
+    from cadgt_ros.simulation import teams as generators
+    from cadgt_ros.simulation.network import Network
 
 REPEATS = 3
 LEAST_SECONDS = 0.5
@@ -51,7 +55,7 @@ def main() -> None:
         command = ["python", os.path.realpath(__file__), f"--one={dimension}"]
         runs = [
             [
-                json.loads(subprocess.check_output(checkouts.prefix(side) + command))
+                json.loads(subprocess.check_output(checkouts.inside(side) + command))
                 for side in sides
             ]
             for _ in range(REPEATS)

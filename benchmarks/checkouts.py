@@ -22,7 +22,7 @@ def add_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def prefix(checkout: Path) -> list[str]:
+def inside(checkout: Path) -> list[str]:
     """Return the words that run the rest of a command in a checkout's environment.
 
     It runs in that checkout, because `python -m` would prefer the sources of the current folder.
@@ -32,18 +32,18 @@ def prefix(checkout: Path) -> list[str]:
 
 
 def start(
-    children: "ChildProcesses", checkout: Path, node: "NodeSpec", host: Sequence[str] = ()
+    children: "ChildProcesses", node: "NodeSpec", *, checkout: Path, prefix: Sequence[str] = ()
 ) -> subprocess.Popen:
-    """Run a node with a checkout's executable. `host` is a command to wrap it."""
+    """Run a node with a checkout's executable. `prefix` is a command to wrap it."""
     from cadgt_ros.bringup.node_spec import command_line, parameter_files
 
-    python = [sys.executable] if checkout == THIS else [*prefix(checkout), "python"]
+    python = [sys.executable] if checkout == THIS else [*inside(checkout), "python"]
     files = parameter_files([node], children.directory)
     if checkout != THIS:  # Release 0.1 does not know the strings that stand for long lists.
         files[0].write_text(json.dumps({node.full_name: {"ros__parameters": node.parameters}}))
     words = command_line([node], files)
     script = str(checkout / "scripts" / node.executable)
-    return children.run(node.namespace, [*host, *python, script, *words])
+    return children.run(node.namespace, [*prefix, *python, script, *words])
 
 
 def _built(text: str) -> Path:

@@ -13,7 +13,7 @@ from collections import defaultdict
 from statistics import median
 
 import numpy as np
-from lan import Lan
+from support.lan import Lan
 
 from cadgt_ros import Ball, Team
 from cadgt_ros.bringup.child_processes import ChildProcesses

@@ -10,8 +10,8 @@ import statistics
 from pathlib import Path
 
 import numpy as np
-from precise import Judge
 from scipy.io import loadmat
+from support.precise import Judge
 
 from cadgt_ros import Cost, Linear, Team, solve_team
 from cadgt_ros.problem.limits import MAX_DIMENSION

@@ -13,9 +13,9 @@ import time
 from array import array
 
 import numpy as np
-from floor_plans import building, position_of
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.parameter import Parameter
+from support.floor_plans import building, position_of
 
 from cadgt_ros.driving.free_space import Floor, Grid
 from cadgt_ros.driving.geofence import disc

@@ -164,7 +164,7 @@ def spectrum(layouts: dict[int, Layout], save: Path | None) -> None:
 
 def over_dds(layout: Layout, percent: int) -> None:
     """Run a layout with each robot on a host of lan.py. That needs root, ip and nft."""
-    from lan import Lan
+    from support.lan import Lan
 
     from cadgt_ros.bringup.child_processes import ChildProcesses
     from cadgt_ros.bringup.node_plan import node_parameters

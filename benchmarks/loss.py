@@ -72,7 +72,7 @@ def main() -> None:
         # The other checkout runs its own copy of this script, which knows where its modules are.
         script = ["benchmarks/loss.py", *(path.resolve() for path in arguments.teams)]
         options = ["--json", f"--seeds={arguments.seeds}"]
-        command = [*checkouts.prefix(arguments.against), "python", *script, *options]
+        command = [*checkouts.inside(arguments.against), "python", *script, *options]
         theirs = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
         rows[0] += ["other: seconds", "other: packets", "times sooner"]
         for row, mine, (_, _, seconds, packets, _) in zip(rows[1:], ours, theirs, strict=True):

@@ -92,7 +92,7 @@ def running(team: Team, *, bare: str = "", checkout: Path = checkouts.THIS) -> I
             ]
         else:
             processes = [
-                checkouts.start(children, checkout, node)
+                checkouts.start(children, node, checkout=checkout)
                 for node in optimizers(node_parameters(team))
             ]
         run = Run(team, monitor, processes[2].pid)

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 from action_msgs.srv import CancelGoal
-from floor_plans import corridor
 from geometry_msgs.msg import PoseStamped
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -18,6 +17,7 @@ from nav2_fleet import Fleet
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
+from support.floor_plans import corridor
 
 from cadgt_ros.demo.palette import robot_color
 

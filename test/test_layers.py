@@ -179,6 +179,24 @@ def test_layer_knows_no_ros(layer):
     assert libraries(paths) - set(PLAIN_LIBRARIES) == set()
 
 
+def test_the_tests_import_nothing_from_the_benchmarks():
+    benchmarks = {"benchmarks", *(path.stem for path in ROOT.glob("benchmarks/*.py"))}
+    assert libraries(ROOT.glob("test/**/*.py")) & benchmarks == set()
+
+
+def test_the_benchmarks_find_what_they_import():
+    """Most are too slow to run here, or need root, Nav2 or a data set."""
+    missing = []
+    for path in ROOT.glob("benchmarks/*.py"):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and re.match(r"cadgt_ros|support", node.module):
+                names = [alias.name for alias in node.names]
+                module = __import__(node.module, fromlist=names)
+                missing += [f"{path.name}: {name}" for name in names if not hasattr(module, name)]
+    assert missing == []
+    assert (ROOT / "benchmarks" / "support").samefile(ROOT / "test" / "support")
+
+
 def test_package_xml_declares_every_library():
     manifest = ET.parse(ROOT / "package.xml")
     declared = {tag.text for name in ("depend", "exec_depend") for tag in manifest.findall(name)}

@@ -8,8 +8,8 @@ from concurrent.futures import Executor, Future
 
 import numpy as np
 import pytest
-from floor_plans import UNKNOWN, WALL, building, corridor, position_of
 from scipy import ndimage
+from support.floor_plans import UNKNOWN, WALL, building, corridor, position_of
 
 from cadgt_ros.driving.free_space import Floor, Grid
 from cadgt_ros.driving.map_worker import Walls

@@ -6,7 +6,7 @@ import os
 import networkx as nx
 import numpy as np
 import pytest
-from precise import Judge
+from support.precise import Judge
 
 from cadgt_ros import Ball, Box, Cost, Linear, PositionCost, RangeCost
 from cadgt_ros.problem.settings import Settings

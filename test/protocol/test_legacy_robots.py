@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from history import SECOND, unpacked
+from support.history import SECOND, unpacked
 
 import cadgt_ros
 from cadgt_ros import Cost, PositionCost, Team

@@ -11,10 +11,9 @@ import sys
 import time
 from contextlib import ExitStack
 
-import checkouts
-import loss_dds
 import pytest
-from lan import Lan, NoNamespacesError
+from support import lossy_team
+from support.lan import Lan, NoNamespacesError
 
 from cadgt_ros.bringup.arguments import find_team
 from cadgt_ros.bringup.child_processes import ChildProcesses
@@ -71,8 +70,8 @@ def test_a_fleet_converges_under_packet_loss_and_through_a_partition(hosts, ros_
 
 
 def test_rounds_of_many_frames_get_through_when_a_tenth_of_the_frames_is_lost(hosts, ros_domain):
-    team = loss_dds.ring(3, dimension=64)
-    outcome = loss_dds.trial(hosts, team, [checkouts.THIS], percent=10, solves=3)
+    team = lossy_team.ring(3, dimension=64)
+    outcome = lossy_team.trial(hosts, team, percent=10, solves=3)
     assert (len(outcome.seconds), outcome.splits, outcome.fragments) == (3, 0, 0)
     assert hosts.count("dropped") > 100
 

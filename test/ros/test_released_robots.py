@@ -11,9 +11,9 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from history import FIRST, ROOT, SECOND, archive, git, unpacked
 from rclpy.parameter import Parameter
 from std_msgs.msg import Header
+from support.history import FIRST, ROOT, SECOND, archive, git, unpacked
 
 from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.msg import Cost, Solution

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from families import FAMILIES
+from support.families import FAMILIES
 
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, SmoothCost, Team
 from cadgt_ros.simulation.lossy_network import Faults, Network

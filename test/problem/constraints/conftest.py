@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from precise import Judge
+from support.precise import Judge
 
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
 

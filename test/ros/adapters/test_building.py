@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from bases import ReportingBase, map_message
-from floor_plans import WALL, corridor
 from nav_msgs.msg import OccupancyGrid
+from support.bases import ReportingBase, map_message
+from support.floor_plans import WALL, corridor
 
 from cadgt_ros.driving.free_space import Floor
 from cadgt_ros.msg import Ballot, Ballots

@@ -4,13 +4,13 @@ import time
 
 import pytest
 from action_msgs.msg import GoalStatus
-from bases import Base, ReportingBase
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 from std_srvs.srv import Trigger
+from support.bases import Base, ReportingBase
 
 from cadgt_ros.msg import Cost, Solution
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode

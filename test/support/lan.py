@@ -1,4 +1,4 @@
-"""Hosts in network namespaces, on links that lose frames as a radio does. The tests use it too.
+"""Hosts in network namespaces, on links that lose frames as a radio does.
 
 Frames are dropped before IP reassembles them, at an MTU of 1,500. So a datagram of n frames is
 lost about n times as often as one that fits a frame. It needs root, ip and nft.
