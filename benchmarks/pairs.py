@@ -92,7 +92,9 @@ def compare_pairs(repeats: int) -> None:
     for label, pairs in (("one pair", [(0, 1)] * RANGES), ("1,000 pairs", every)):
         team = ranging(pairs)
         cost, x = team.cost(0), team.starts[0]
-        once = least_time(lambda c=cost, x=x: (c.expand(x), c.variation(x, 1e-6)), 100 * repeats)
+        once = least_time(
+            lambda c=cost, x=x: (c.expand(x), c.hessian_variation(x, 1e-6)), 100 * repeats
+        )
         times = np.array([1e3 * once, round_time(team, repeats)[0]])
         first = times if first is None else first
         rows.append([label, *(f"{n:.2f}" for n in np.column_stack([times, times / first]).flat)])

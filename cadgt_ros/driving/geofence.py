@@ -26,8 +26,8 @@ def admitted(
             pairs = zip(constraint.entries(2), constraint.center, strict=True)
             squares = sum((axes[entry] - middle) ** 2 for entry, middle in pairs)
             inside &= squares <= (constraint.radius + _ROUNDING) ** 2
-        elif slabs := constraint.slabs(2):
-            for row, lower, upper in zip(*slabs, strict=True):
+        elif linear := constraint.as_linear(2):
+            for row, lower, upper in zip(*linear, strict=True):
                 values, slack = row[0] * axes[0] + row[1] * axes[1], _ROUNDING * np.hypot(*row)
                 inside &= (lower - slack <= values) & (values <= upper + slack)
     return inside

@@ -20,8 +20,10 @@ from cadgt_ros.problem.unknowns import Unknowns
 # An eigenvalue of the curvature, scaled to a unit diagonal, below which a direction is free. It is
 # above that of `positive_definite.whiten`, since a robot's estimate is of Hessians a little
 # off the minimum.
-_FREE = 1e-8
-_STILL = 1e-4  # A share of a motion that is rounding: the null vectors are good to about √_FREE.
+_NULL_EIGENVALUE = 1e-8
+_NEGLIGIBLE_MOTION = (
+    1e-4  # A share of a motion that is rounding: the null vectors are good to about its root.
+)
 _GROUPS_SHOWN = 3
 
 _PINS = {
@@ -33,7 +35,7 @@ _PINS = {
 }
 
 
-class Freedom(NamedTuple):
+class GaugeFreedom(NamedTuple):
     """How one group of unknowns can move at no cost."""
 
     names: tuple[str, ...]
@@ -53,10 +55,10 @@ class Freedom(NamedTuple):
         return f"{text}: {'; '.join(pins).format(first=names[0], second=second, last=names[-1])}"
 
 
-def describe(freedoms: list[Freedom]) -> str:
+def describe(gauge_freedoms: list[GaugeFreedom]) -> str:
     """Return the freedoms in one line, which is empty if there are none."""
-    more = len(freedoms) - _GROUPS_SHOWN
-    text = ". And ".join(map(str, freedoms[:_GROUPS_SHOWN]))
+    more = len(gauge_freedoms) - _GROUPS_SHOWN
+    text = ". And ".join(map(str, gauge_freedoms[:_GROUPS_SHOWN]))
     return f"{text}. And {more} more groups are free" if more > 0 else text
 
 
@@ -76,9 +78,9 @@ def points_among(parts: Mapping[str, range]) -> dict[str, range]:
     return {name: entries for name, entries in parts.items() if len(entries) == size}
 
 
-def freedoms(
+def gauge_freedoms(
     curvature: Floats, x: Floats, parts: Mapping[str, range], pinned: Floats
-) -> list[Freedom]:
+) -> list[GaugeFreedom]:
     """Return how each group of unknowns is free to move.
 
     Args:
@@ -92,11 +94,13 @@ def freedoms(
     diagonal = abs(curvature.diagonal())
     scale = np.where(diagonal > SMALLEST_DIAGONAL, diagonal, 1.0) ** -0.5
     rows = _span((pinned * scale).T)
-    stiffness = scale[:, None] * curvature * scale + rows @ rows.T
-    values, vectors = np.linalg.eigh(stiffness)
-    free = vectors[:, abs(values) <= _FREE]
-    linked = abs(stiffness) > _FREE
-    moving = {name: at for name, at in parts.items() if np.linalg.norm(free[at]) > _STILL}
+    scaled_curvature = scale[:, None] * curvature * scale + rows @ rows.T
+    values, vectors = np.linalg.eigh(scaled_curvature)
+    free = vectors[:, abs(values) <= _NULL_EIGENVALUE]
+    linked = abs(scaled_curvature) > _NULL_EIGENVALUE
+    moving = {
+        name: at for name, at in parts.items() if np.linalg.norm(free[at]) > _NEGLIGIBLE_MOTION
+    }
     found = []
     for group in _groups(moving, linked):
         entries = np.concatenate(list(group.values()))
@@ -122,11 +126,11 @@ def _groups(parts: Mapping[str, range], linked: np.ndarray) -> Iterator[dict[str
 
 def _name(
     group: Mapping[str, range], around: Mapping[str, range], free: Floats, x: Floats
-) -> Freedom:
+) -> GaugeFreedom:
     """Name the motions in the columns of `free`, of a group that is tied to the parts `around`."""
     points = points_among(group)
     if not points:
-        return Freedom(tuple(group), ("shift",))
+        return GaugeFreedom(tuple(group), ("shift",))
     names = (*points, *(name for name in group if name not in points))
     # A point alone cannot tell a turn from a shift. With the one point that it hangs on, it can.
     pivots = points_among(around)
@@ -147,7 +151,7 @@ def _name(
     for kind, fields in kinds.items():
         known = _span(np.hstack([known, fields]))
         strays = np.linalg.svd(motions - known @ (known.T @ motions), compute_uv=False)
-        if (shared := int((strays < _STILL).sum())) > explained:
+        if (shared := int((strays < _NEGLIGIBLE_MOTION).sum())) > explained:
             found.append(kind)
             explained = shared
     # Distances and elevations allow a turn, and its mirror image. Bearings allow a turn only with
@@ -158,10 +162,10 @@ def _name(
     if found == ["shift"] and motions.shape[1] == 1:
         way = motions[:size, 0] / np.linalg.norm(motions[:size, 0])
         along = tuple((way * np.sign(way[abs(way).argmax()])).tolist())
-    return Freedom(names, tuple(found), along)
+    return GaugeFreedom(names, tuple(found), along)
 
 
 def _span(columns: Floats) -> Floats:
     """Return orthonormal columns with the same span."""
     left, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return left[:, sizes > _STILL * sizes.max(initial=0.0)]
+    return left[:, sizes > _NEGLIGIBLE_MOTION * sizes.max(initial=0.0)]

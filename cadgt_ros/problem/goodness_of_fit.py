@@ -17,7 +17,7 @@ from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.error_messages import listed
-from cadgt_ros.problem.gauge_freedom import describe, freedoms, parts_of
+from cadgt_ros.problem.gauge_freedom import describe, gauge_freedoms, parts_of
 from cadgt_ros.problem.mirror_ambiguity import mirror_freedom
 from cadgt_ros.problem.positive_definite import whiten
 from cadgt_ros.problem.team import Team
@@ -113,7 +113,9 @@ class Fit:
         parts, covariance, free = parts_of(team.unknowns, len(x)), None, ""
         if robots:
             with suppress(CostError):  # The phase tells of a function that fails at x.
-                covariance, free = _certainty(list(costs.values()), x, parts, team.region)
+                covariance, free = _covariance_and_freedom(
+                    list(costs.values()), x, parts, team.region
+                )
         unknowns = {
             name: PartEstimate(x[at], None if covariance is None else covariance[np.ix_(at, at)])
             for name, at in (parts if team.unknowns else {}).items()
@@ -148,7 +150,7 @@ class Fit:
         return f"{text}; {advice}"
 
 
-def _certainty(
+def _covariance_and_freedom(
     costs: Sequence[Objective], x: Floats, parts: Mapping[str, range], region: Region
 ) -> tuple[Floats | None, str]:
     """Return the covariance of x, and its freedom in words."""
@@ -156,16 +158,16 @@ def _certainty(
     pinned = region.equalities[0]
     if len(pinned) == len(x):
         return np.zeros_like(information), ""
-    ways = np.eye(len(x))
+    null_space = np.eye(len(x))
     if len(pinned):
-        ways = np.linalg.svd(pinned)[2][len(pinned) :].T
-        ways[np.linalg.norm(ways, axis=1) < _PINNED] = 0.0
-    factor, definite = whiten(ways.T @ information @ ways)
+        null_space = np.linalg.svd(pinned)[2][len(pinned) :].T
+        null_space[np.linalg.norm(null_space, axis=1) < _PINNED] = 0.0
+    factor, definite = whiten(null_space.T @ information @ null_space)
     if not definite:
-        return None, describe(freedoms(information, x, parts, pinned))
+        return None, describe(gauge_freedoms(information, x, parts, pinned))
     convex = all(cost.convex for cost in costs)
     twin = None if convex else mirror_freedom(costs, x, information, parts, region)
-    return (ways @ factor) @ (ways @ factor).T, str(twin or "")
+    return (null_space @ factor) @ (null_space @ factor).T, str(twin or "")
 
 
 def _limit(size: int) -> float:

@@ -12,7 +12,7 @@ from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.term import Term
-from cadgt_ros.problem.gauge_freedom import Freedom, points_among
+from cadgt_ros.problem.gauge_freedom import GaugeFreedom, points_among
 
 _AS_LIKELY = 0.01  # Of a cost, which is a negative log-likelihood: the odds differ by 1%.
 _ROUNDING = 1e-9
@@ -24,16 +24,18 @@ def mirror_freedom(
     curvature: Floats,
     parts: Mapping[str, range],
     region: Region,
-) -> Freedom | None:
+) -> GaugeFreedom | None:
     """Return the points that have a mirror image which is allowed, distinct and no worse."""
     if not (points := points_among(parts)):
         return None
     index = np.array(list(points.values()))
-    ties = np.vstack([x[index[_held(costs, x, index, region)]], *_places(costs, index.shape[1])])
-    if not len(ties):
+    anchors = np.vstack(
+        [x[index[_anchored(costs, x, index, region)]], *_places(costs, index.shape[1])]
+    )
+    if not len(anchors):
         return None
-    centre = ties.mean(axis=0)
-    normal = np.linalg.eigh((ties - centre).T @ (ties - centre))[1][:, 0]
+    centre = anchors.mean(axis=0)
+    normal = np.linalg.eigh((anchors - centre).T @ (anchors - centre))[1][:, 0]
     image = x.copy()
     image[index] -= 2.0 * np.outer((x[index] - centre) @ normal, normal)
     image = region.nearest(image) if region else image
@@ -43,16 +45,20 @@ def mirror_freedom(
     # A point counts if it moves by more than its standard deviation, with the others held.
     move = image - x
     moved = [n for n, at in points.items() if move[at] @ curvature[np.ix_(at, at)] @ move[at] > 1]
-    return Freedom(tuple(moved), ("mirror",)) if moved else None
+    return GaugeFreedom(tuple(moved), ("mirror",)) if moved else None
 
 
-def _held(costs: Sequence[Objective], x: Floats, index: np.ndarray, region: Region) -> np.ndarray:
+def _anchored(
+    costs: Sequence[Objective], x: Floats, index: np.ndarray, region: Region
+) -> np.ndarray:
     """Return which points an equality, a position or a quadratic holds against a common shift."""
     convex = filter(None, (cost.convex_parts() for cost in costs))
-    stiffness = sum((cost.expand(x).model for cost in convex), np.zeros((len(x), len(x))))
-    pull = abs(stiffness[:, index].sum(axis=1)).max(axis=1)
+    scaled_curvature = sum((cost.expand(x).model for cost in convex), np.zeros((len(x), len(x))))
+    pull = abs(scaled_curvature[:, index].sum(axis=1)).max(axis=1)
     pinned = abs(region.equalities[0]).max(axis=0, initial=0.0) > _ROUNDING
-    return np.asarray((pinned | (pull > _ROUNDING * stiffness.diagonal()))[index].any(axis=1))
+    return np.asarray(
+        (pinned | (pull > _ROUNDING * scaled_curvature.diagonal()))[index].any(axis=1)
+    )
 
 
 def _places(costs: Sequence[Objective], size: int) -> list[Floats]:

@@ -23,7 +23,7 @@ from cadgt_ros.problem.array_checks import (
 from cadgt_ros.problem.central_solver import central_minimum
 from cadgt_ros.problem.constraints.central_minimum import minimum_within
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, dealt
+from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, constraints_by_robot
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.error_messages import quoted
@@ -89,8 +89,8 @@ class Team:
         """The cᵢ, of shape (N,)."""
         self.starts = checked_numbers("x0", self._spread(x0), self._label)
         """Each robot's x₀, of shape (N, d)."""
-        self._holdings = dealt(constraints, self.names, self.dimension)
-        self.region = Region(self.dimension, self._holdings)
+        self._own_constraints = constraints_by_robot(constraints, self.names, self.dimension)
+        self.region = Region(self.dimension, self._own_constraints)
         """The points that meet every robot's constraints. It is false if there are none."""
         self.graph = _as_graph(graph, self.names)
         self.settings = settings or Settings()
@@ -101,8 +101,8 @@ class Team:
             self._check_definite()
         self._check_diameter_bound()
         for index, cost in enumerate(costs):
-            for doubt in cost.doubts:
-                warnings.warn(f"{self._label(index)}{doubt}", InputWarning, stacklevel=3)
+            for warning in cost.input_warnings:
+                warnings.warn(f"{self._label(index)}{warning}", InputWarning, stacklevel=3)
 
     @classmethod
     def from_arrays(
@@ -198,7 +198,7 @@ class Team:
 
     def constraints(self, index: int) -> OwnConstraints:
         """Return one robot's constraints."""
-        return self._holdings.get(self.names[index], ())
+        return self._own_constraints.get(self.names[index], ())
 
     def neighbors(self, index: int) -> tuple[str, ...]:
         """Return the names of one robot's neighbours."""
@@ -318,7 +318,7 @@ class Team:
 
     def _check_covered(self) -> None:
         """Refuse a component that no cost speaks of. Any other singularity depends on x."""
-        covered = np.any([cost.constrains for cost in self._costs], axis=0)
+        covered = np.any([cost.depends_on for cost in self._costs], axis=0)
         covered |= abs(self.region.equalities[0]).sum(axis=0) > _ROUNDING
         if not covered.all():
             entry = int(covered.argmin())
@@ -329,7 +329,7 @@ class Team:
         mean = self.mean_curvature
         if (
             positive_definite.whiten(mean)[1]
-            or positive_definite.whiten(mean := self.region.mended(mean))[1]
+            or positive_definite.whiten(mean := self.region.with_equality_penalty(mean))[1]
         ):
             return
         diagonal = mean.diagonal()

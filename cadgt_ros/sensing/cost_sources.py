@@ -35,27 +35,27 @@ class Measurements(NamedTuple):
 class CostSources:
     """One robot's cost. A change returns new sources, so a refused one leaves no trace."""
 
-    pieces: CostByKind
+    by_kind: CostByKind
     expires_at: float = math.inf
     """When the terms go."""
     quadratic_expires: bool = False
 
     def with_quadratic(self, quadratic: Cost) -> "CostSources":
         """Replace the quadratic with one that lasts."""
-        if quadratic.dimension != (dimension := self.pieces.quadratic.dimension):
+        if quadratic.dimension != (dimension := self.by_kind.quadratic.dimension):
             message = f"b has {quadratic.dimension} values, but the team solves for {dimension}"
             raise InputError(message)
-        return CostSources(self.pieces._replace(quadratic=quadratic), self.expires_at)
+        return CostSources(self.by_kind._replace(quadratic=quadratic), self.expires_at)
 
     def with_measurements(self, new: Measurements, now: float, timeout: float) -> "CostSources":
         """Replace the terms, or add to them."""
         kept = self if new.append else self.expired()
-        terms = (*kept.pieces.terms, *new.terms)
+        terms = (*kept.by_kind.terms, *new.terms)
         check_count(sum(term.count for term in terms))
-        if kept.pieces.terms:
+        if kept.by_kind.terms:
             # Joined, so that a long stream does not leave one object for every message.
             terms = CostByKind.of(Sum(terms)).terms
-        sources = replace(kept, pieces=kept.pieces._replace(terms=terms))
+        sources = replace(kept, by_kind=kept.by_kind._replace(terms=terms))
         if new.quadratic:
             expires = new.lifetime != FOREVER
             sources = replace(sources.with_quadratic(new.quadratic), quadratic_expires=expires)
@@ -71,7 +71,7 @@ class CostSources:
 
     def expired(self) -> "CostSources":
         """Return what lasts."""
-        quadratic, _, functions = self.pieces
+        quadratic, _, functions = self.by_kind
         blank = no_cost(quadratic.dimension) if self.quadratic_expires else quadratic
         return CostSources(CostByKind(blank, (), functions))
 

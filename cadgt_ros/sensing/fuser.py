@@ -173,7 +173,7 @@ class Fuser:
         covariance, region = fused_covariance(report.mean_curvature), self.region
         seen = report.mean_curvature.any()
         if covariance is None and seen and region and region.dimension == len(report.x):
-            return fused_covariance(region.mended(report.mean_curvature))
+            return fused_covariance(region.with_equality_penalty(report.mean_curvature))
         return covariance
 
     def _await_the_others(self, now: float) -> None:

@@ -28,25 +28,29 @@ def draw_plane(axes: "Axes", region: Region, path: Floats) -> None:
 
 def draw_constraints(axes: "Axes", region: Region, plane: Sequence[int], near: Floats) -> None:
     """Draw the constraints that speak of those two entries alone, and widen the view to them."""
-    walls = [(held, wall) for held in region.constraints for wall in _walls(held, region, plane)]
-    walls, spot = walls[:_MOST_DRAWN], complex(*near)
-    touches = [_nearest(wall, spot) for _, wall in walls]
-    if not walls:
+    boundaries = [
+        (held, boundary)
+        for held in region.constraints
+        for boundary in _boundaries(held, region, plane)
+    ]
+    boundaries, spot = boundaries[:_MOST_DRAWN], complex(*near)
+    touches = [_nearest(boundary, spot) for _, boundary in boundaries]
+    if not boundaries:
         return
     axes.update_datalim([(point.real, point.imag) for point in touches])
     axes.margins(0.25)
     axes.set_aspect("equal", adjustable="datalim")
     far = 20.0 * (max(*axes.dataLim.size) or 1.0)
     colors: dict[HeldConstraint, str] = {}
-    for (held, wall), touch in zip(walls, touches, strict=True):
+    for (held, boundary), touch in zip(boundaries, touches, strict=True):
         named = held not in colors and len(colors) < _MOST_NAMED
         color = colors.setdefault(held, f"C{len(colors)}")
-        if isinstance(wall, Ball):
-            edge = complex(*wall.center) + wall.radius * _CIRCLE
+        if isinstance(boundary, Ball):
+            edge = complex(*boundary.center) + boundary.radius * _CIRCLE
             beyond = (edge + far * _CIRCLE)[::-1]
         else:
-            edge = touch + far * wall[0] * np.array([-1j, 1j])
-            beyond = edge[::-1] + far * wall[0]
+            edge = touch + far * boundary[0] * np.array([-1j, 1j])
+            beyond = edge[::-1] + far * boundary[0]
         _draw_wall(axes, edge, beyond, color, f" {held.constraint.kind} of {held.whose}" * named)
 
 
@@ -61,28 +65,28 @@ def _draw_wall(axes: "Axes", edge: np.ndarray, beyond: np.ndarray, color: str, l
     axes.add_artist(Line2D(edge.real, edge.imag, color=color, linewidth=1.2, label=label))
 
 
-def _walls(
+def _boundaries(
     held: HeldConstraint, region: Region, plane: Sequence[int]
 ) -> list[Ball | tuple[complex, float]]:
     """Return circles, and half-planes as an outward unit normal and a distance from the origin."""
     constraint, plane = held.constraint, list(plane)
-    if (slabs := constraint.slabs(region.dimension)) is None:
+    if (as_linear := constraint.as_linear(region.dimension)) is None:
         assert isinstance(constraint, Ball)
         entries = constraint.entries(region.dimension).tolist()
         if sorted(entries) != plane:
             return []
         return [Ball(constraint.center[np.argsort(entries)], constraint.radius)]
-    walls: list[Ball | tuple[complex, float]] = []
-    for row, lower, upper in zip(*slabs, strict=True):
+    boundaries: list[Ball | tuple[complex, float]] = []
+    for row, lower, upper in zip(*as_linear, strict=True):
         if (normal := complex(*row[plane])) and not np.delete(row, plane).any():
             sides = ((normal, upper), (-normal, -lower))
-            walls += [(way / abs(way), end / abs(way)) for way, end in sides if end < np.inf]
-    return walls
+            boundaries += [(way / abs(way), end / abs(way)) for way, end in sides if end < np.inf]
+    return boundaries
 
 
-def _nearest(wall: Ball | tuple[complex, float], spot: complex) -> complex:
-    if isinstance(wall, Ball):
-        center = complex(*wall.center)
-        return complex(center + wall.radius * np.exp(1j * np.angle(spot - center)))
-    normal, distance = wall
+def _nearest(boundary: Ball | tuple[complex, float], spot: complex) -> complex:
+    if isinstance(boundary, Ball):
+        center = complex(*boundary.center)
+        return complex(center + boundary.radius * np.exp(1j * np.angle(spot - center)))
+    normal, distance = boundary
     return spot + (distance - (spot * normal.conjugate()).real) * normal

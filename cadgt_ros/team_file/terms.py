@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.keys import Holds
+from cadgt_ros.problem.costs.keys import EntryShape
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.costs.term_indices import ROLES
 from cadgt_ros.problem.costs.term_registry import ARRAYS, KINDS
@@ -35,7 +35,9 @@ class WrittenTerm(NamedTuple):
         if "components" in self.keywords:
             return int(self.keywords["components"].max(initial=0)) + 1
         keys = KINDS[self.kind].keys
-        points = (self.keywords.get(key) for key in keys if keys[key].holds is Holds.POINT)
+        points = (
+            self.keywords.get(key) for key in keys if keys[key].entry_shape is EntryShape.POINT
+        )
         sizes = (int(array.shape[-1]) for array in points if array is not None and array.ndim)
         return max([1, *sizes])
 

@@ -8,7 +8,7 @@ import pytest
 from cadgt_ros import BearingCost, Cost, LinearCost, PositionCost, RangeCost, Team
 from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.constraints.shapes import Box
-from cadgt_ros.problem.gauge_freedom import freedoms, parts_of
+from cadgt_ros.problem.gauge_freedom import gauge_freedoms, parts_of
 from cadgt_ros.problem.goodness_of_fit import Fit
 from cadgt_ros.problem.mirror_ambiguity import mirror_freedom
 from cadgt_ros.problem.unknowns import Unknowns
@@ -46,7 +46,7 @@ class Scene:
 
     def free(self, cost, *pinned):
         rows = np.eye(len(self.x))[list(pinned)]
-        found = freedoms(cost.expand(self.x).model, self.x, self.parts, rows)
+        found = gauge_freedoms(cost.expand(self.x).model, self.x, self.parts, rows)
         return [("".join(each.names), " ".join(each.motions)) for each in found]
 
     def fit(self, cost):

@@ -79,7 +79,7 @@ def test_derivatives_match_finite_differences(kind, relative, offset, loss, coun
     np.testing.assert_allclose(at.gradient, slopes, atol=1e-7 * scale)
     np.testing.assert_allclose(at.hessian, differences(cost.gradient, x), atol=1e-6 * scale)
     assert np.linalg.eigvalsh(at.model)[0] >= -1e-12 * scale
-    assert (cost.constrains == at.model.any(axis=0)).all()
+    assert (cost.depends_on == at.model.any(axis=0)).all()
 
 
 @every_form
@@ -89,17 +89,17 @@ def test_variation_bounds_the_hessian_and_is_as_sparse(kind, relative, offset, l
     for _ in range(12):
         given, x = draw(kind, relative, offset, random, random.integers(1, 3))
         cost, radius = KINDS[kind](**given, loss=loss), 10 ** random.uniform(-2.5, 0)
-        if (bound := cost.variation(x, radius)) is None:
+        if (bound := cost.hessian_variation(x, radius)) is None:
             continue
         here = cost.expand(x)
-        assert not bound[~cost.constrains].any()
+        assert not bound[~cost.depends_on].any()
         floor = 1e-11 * abs(here.model).max() * np.eye(len(x))
         factor = np.linalg.inv(np.linalg.cholesky(bound + floor))
         # Along the gradient the residuals move the most.
         for way in [
             here.gradient,
             -here.gradient,
-            *random.normal(size=(3, len(x))) * cost.constrains,
+            *random.normal(size=(3, len(x))) * cost.depends_on,
         ]:
             change = cost.expand(x + radius * way / np.linalg.norm(way)).hessian - here.hessian
             used.append(np.linalg.norm(factor @ change @ factor.T, 2))
@@ -186,4 +186,4 @@ def test_what_does_not_go_together_is_named():
 def test_an_angle_in_degrees_gets_a_warning(term):
     with pytest.warns(InputWarning, match=r"robot_1: an? \w+ of (151.4|-35) looks like degrees"):
         Team.from_costs([term + PositionCost([1, 2, 3], 1)], "path")
-    assert not BearingCost([0, 0], [-3.1, 6.2 + 3.1], 1).doubts
+    assert not BearingCost([0, 0], [-3.1, 6.2 + 3.1], 1).input_warnings

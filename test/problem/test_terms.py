@@ -114,7 +114,7 @@ def test_variation_bounds_the_hessian_on_the_ball_and_is_not_idle(kind, loss):
         fields, truth = draw(kind, random, count=random.integers(1, 4), size=random.integers(1, 4))
         cost = KINDS[kind](**fields, loss=loss)
         x, radius = truth + 0.2 * random.normal(size=len(truth)), 10 ** random.uniform(-3, 0.3)
-        if (bound := cost.variation(x, radius)) is None:
+        if (bound := cost.hessian_variation(x, radius)) is None:
             continue
         here = cost.expand(x)
         floor = 1e-12 * abs(here.model).max() * np.eye(len(x))
@@ -132,23 +132,23 @@ def test_variation_bounds_the_hessian_on_the_ball_and_is_not_idle(kind, loss):
 def test_variation_vanishes_with_the_radius(kind, loss):
     fields, x = draw(kind, np.random.default_rng(4), count=200)
     cost = KINDS[kind](**fields, loss=loss)
-    assert abs(cost.variation(x, 1e-9)).max() < 1e-6 * abs(cost.expand(x).model).max()
+    assert abs(cost.hessian_variation(x, 1e-9)).max() < 1e-6 * abs(cost.expand(x).model).max()
 
 
 def test_a_kink_in_the_ball_counts_with_its_whole_weight():
     cost = LinearCost([[2, 0], [0, 1]], [0, 0], 1, loss="huber", width=1)
     x = np.array([0.49, 0.0])
-    np.testing.assert_allclose(cost.variation(x, 0.02), [[4, 0], [0, 0]])
-    assert not cost.variation(x, 0.005).any()
+    np.testing.assert_allclose(cost.hessian_variation(x, 0.02), [[4, 0], [0, 0]])
+    assert not cost.hessian_variation(x, 0.005).any()
 
 
 def test_no_variation_holds_across_a_beacon_or_a_cut():
     x = np.array([-1.0, 0.1])
-    assert RangeCost([0, 0], 1, 1).variation(x, 1.01) is None
-    assert RangeCost([0, 0], 1, 1).variation(x, 0.9) is not None
-    assert BearingCost([0, 0], 0, 1).variation(x, 0.11) is None
-    assert BearingCost([0, 0], 0, 1).variation(x, 0.05) is not None
-    assert BearingCost([0, 0], math.pi, 1).variation(x, 1.01) is None
+    assert RangeCost([0, 0], 1, 1).hessian_variation(x, 1.01) is None
+    assert RangeCost([0, 0], 1, 1).hessian_variation(x, 0.9) is not None
+    assert BearingCost([0, 0], 0, 1).hessian_variation(x, 0.11) is None
+    assert BearingCost([0, 0], 0, 1).hessian_variation(x, 0.05) is not None
+    assert BearingCost([0, 0], math.pi, 1).hessian_variation(x, 1.01) is None
 
 
 def arctangent(y, x):
@@ -247,7 +247,7 @@ def test_a_step_from_on_top_of_a_beacon_leads_away(loss, offset):
         assert np.linalg.norm(step) == pytest.approx(length)
         assert cost.residuals(x + step) == pytest.approx(0, abs=1e-6)
         assert cost.expand(x - 0.01 * step).value <= at.value
-        assert cost.variation(x, 0.0) is None
+        assert cost.hessian_variation(x, 0.0) is None
         assert 0 < at.reach < math.inf
 
 
@@ -261,7 +261,7 @@ def test_all_is_finite_at_the_limits(kind, loss):
         cost = KINDS[kind](**given, sigma=sigma, loss=loss, width=width)
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             *arrays, _ = cost.expand(np.full(cost.dimension, float(x)))
-            bound = cost.variation(np.full(cost.dimension, float(x)), 1.0)
+            bound = cost.hessian_variation(np.full(cost.dimension, float(x)), 1.0)
         assert all(np.isfinite(array).all() for array in arrays)
         assert bound is None or np.isfinite(bound).all()
 
@@ -276,7 +276,9 @@ def test_components_place_a_term_in_a_larger_x(kind):
     x = truth @ pick + [7, 0, 8, 0, 0]
     assert (large.gradient(x) == small.gradient(truth) @ pick).all()
     assert (large.expand(x).hessian == pick.T @ small.expand(truth).hessian @ pick).all()
-    assert (large.variation(x, 0.01) == pick.T @ small.variation(truth, 0.01) @ pick).all()
+    assert (
+        large.hessian_variation(x, 0.01) == pick.T @ small.hessian_variation(truth, 0.01) @ pick
+    ).all()
 
 
 def test_a_bearing_in_space_speaks_of_the_plane():
@@ -301,8 +303,8 @@ def test_costs_add_and_like_terms_are_evaluated_at_once():
     for field in ("gradient", "hessian", "model"):
         expected = sum(getattr(cost.expand(x), field) for cost in costs)
         np.testing.assert_allclose(getattr(whole.expand(x), field), expected)
-    expected = sum(cost.variation(x, 1e-3) for cost in costs)
-    np.testing.assert_allclose(whole.variation(x, 1e-3), expected)
+    expected = sum(cost.hessian_variation(x, 1e-3) for cost in costs)
+    np.testing.assert_allclose(whole.hessian_variation(x, 1e-3), expected)
     assert len(whole.parts) <= 8
     assert whole.provable
     assert not whole.convex

@@ -28,12 +28,12 @@ def test_negative_curvature_is_mirrored_in_the_model():
 def test_variation_is_the_radius_times_the_lipschitz_constant(given, expected):
     cost = SmoothCost(2, np.sin, identity, hessian_lipschitz=given)
     assert cost.provable
-    assert cost.variation(X, 0.5).tolist() == expected
+    assert cost.hessian_variation(X, 0.5).tolist() == expected
 
 
 def test_without_a_constant_nothing_is_proven():
     cost = SmoothCost(2, np.sin, identity) + Cost(1, X)
-    assert (cost.provable, cost.convex, cost.variation(X, 0.0)) == (False, False, None)
+    assert (cost.provable, cost.convex, cost.hessian_variation(X, 0.0)) == (False, False, None)
 
 
 def test_a_scalar_cost_may_return_plain_numbers():
@@ -109,11 +109,11 @@ def test_the_central_solve_finds_the_minimum_near_its_start_or_none():
 def test_a_cost_comes_apart_and_together_again():
     term, own = RangeCost([0, 0], 5, 1), SmoothCost(2, np.sin, identity)
     whole = Cost(1, [1, 0]) + term + own + Cost(3, [0, 1])
-    pieces = CostByKind.of(whole)
-    assert (pieces.terms, pieces.functions) == ((term,), (own,))
-    np.testing.assert_allclose(pieces.total().gradient(X), whole.gradient(X))
+    by_kind = CostByKind.of(whole)
+    assert (by_kind.terms, by_kind.functions) == ((term,), (own,))
+    np.testing.assert_allclose(by_kind.total().gradient(X), whole.gradient(X))
     assert not CostByKind.of(term).quadratic.h.any()
-    assert CostByKind(pieces.quadratic).total() is pieces.quadratic
+    assert CostByKind(by_kind.quadratic).total() is by_kind.quadratic
 
 
 def test_the_lipschitz_constant_may_depend_on_the_ball():
@@ -129,8 +129,8 @@ def test_the_lipschitz_constant_may_depend_on_the_ball():
     )
     assert cost.provable
     assert cost.expand(X).value == math.e + math.exp(2)
-    np.testing.assert_allclose(cost.variation(X, 0.5), 0.5 * np.diag(np.exp([1.5, 2.5])))
-    assert cost.variation(X, 9.0) is None
+    np.testing.assert_allclose(cost.hessian_variation(X, 0.5), 0.5 * np.diag(np.exp([1.5, 2.5])))
+    assert cost.hessian_variation(X, 9.0) is None
 
 
 @pytest.mark.parametrize(
@@ -145,4 +145,4 @@ def test_the_lipschitz_constant_may_depend_on_the_ball():
 def test_a_failing_value_or_constant_is_named(given, cause):
     cost = SmoothCost(2, np.sin, identity, **given)
     with pytest.raises(CostError, match=cause):
-        (cost.expand(X), cost.variation(X, 1.0))
+        (cost.expand(X), cost.hessian_variation(X, 1.0))

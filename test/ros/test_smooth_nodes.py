@@ -97,7 +97,7 @@ def test_the_logistic_examples_lipschitz_matrix_holds():
     cost, used = runpy.run_path(str(LOGISTIC))["logistic_cost"](features, labels), []
     for x, move in random.normal(size=(200, 2, 2)) * [[0.02], [1e-4]]:
         change = cost.expand(x + move).hessian - cost.expand(x).hessian
-        bound = cost.variation(x, np.linalg.norm(move))
+        bound = cost.hessian_variation(x, np.linalg.norm(move))
         used.append(abs(np.linalg.eigvals(np.linalg.solve(bound, change))).max())
     assert 0.8 < max(used) <= 1
 

@@ -98,10 +98,10 @@ class FusionTeam:
                 continue
             station.sources = station.sources.with_measurements(update[1], self.now, timeout)
             station.taken = update
-            self.network.set_cost(name, station.sources.pieces.total(), update.stamp)
+            self.network.set_cost(name, station.sources.by_kind.total(), update.stamp)
         if self.now >= station.sources.expires_at:
             station.sources, station.taken = station.sources.expired(), None
-            self.network.set_cost(name, station.sources.pieces.total())
+            self.network.set_cost(name, station.sources.by_kind.total())
         self._publish(self.network.robots[name], timer=True)
 
     def _publish(self, robot, *, timer):

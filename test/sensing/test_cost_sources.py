@@ -18,7 +18,7 @@ def measured(*values, **options):
 
 def pull(sources):
     """The sum of all that the cost has measured, each with the weight 1."""
-    return -sources.pieces.total().gradient([0.0])[0]
+    return -sources.by_kind.total().gradient([0.0])[0]
 
 
 def test_terms_replace_or_join_the_terms_and_leave_the_quadratic():
@@ -26,7 +26,7 @@ def test_terms_replace_or_join_the_terms_and_leave_the_quadratic():
     assert (pull(sources), sources.expires_at) == (11.0, math.inf)
     assert pull(sources.with_measurements(measured(100.0), 0.0, 3.0)) == 101.0
     joined = sources.with_measurements(measured(100.0, append=True), 0.0, 3.0)
-    assert (pull(joined), len(joined.pieces.terms)) == (111.0, 1)
+    assert (pull(joined), len(joined.by_kind.terms)) == (111.0, 1)
     assert pull(joined.with_quadratic(Cost(1.0, 2.0))) == 112.0
 
 

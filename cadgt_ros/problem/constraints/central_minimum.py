@@ -21,9 +21,13 @@ def minimum_within(region: Region, costs: Sequence[Objective], start: Floats) ->
     with contextlib.suppress(CostError):
         for _ in range(0 if region.conflict else _STEPS):
             expansions = [cost.expand(x) for cost in costs]
-            factor, definite = whiten(region.mended(np.sum([e.hessian for e in expansions], 0)))
+            factor, definite = whiten(
+                region.with_equality_penalty(np.sum([e.hessian for e in expansions], 0))
+            )
             if not definite:
-                factor, _ = whiten(region.mended(np.sum([e.model for e in expansions], 0)))
+                factor, _ = whiten(
+                    region.with_equality_penalty(np.sum([e.model for e in expansions], 0))
+                )
             projection = region.project(x, np.sum([e.gradient for e in expansions], 0), factor)
             if not projection.valid:
                 break
@@ -32,11 +36,11 @@ def minimum_within(region: Region, costs: Sequence[Objective], start: Floats) ->
             if last / 2 <= size <= _SETTLED * (1.0 + np.linalg.norm(x)) or not size:
                 return projection.point
             most = sum(e.value + 4.0 * e.value_error for e in expansions)
-            x, last = x + _descent(costs, x, step, most) * step, size
+            x, last = x + _backtrack(costs, x, step, most) * step, size
     return np.full_like(x, np.nan)
 
 
-def _descent(costs: Sequence[Objective], x: Floats, step: Floats, most: float) -> float:
+def _backtrack(costs: Sequence[Objective], x: Floats, step: Floats, most: float) -> float:
     """Return the longest part of a step that does not raise the cost, or all if none is known."""
     for length in _LENGTHS:
         with contextlib.suppress(CostError):

@@ -8,7 +8,7 @@ import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.inequalities import ROUNDING, Inequalities
-from cadgt_ros.problem.constraints.infeasibility import excluding
+from cadgt_ros.problem.constraints.infeasibility import infeasible_subset
 from cadgt_ros.problem.constraints.projection import Projection, project
 from cadgt_ros.problem.constraints.shapes import Constraint
 
@@ -104,7 +104,9 @@ class Region:
 
     def contains(self, x: Floats) -> bool:
         """Return whether x meets every constraint, up to rounding."""
-        return bool((self._inequalities.excess(x) <= ROUNDING * self._inequalities.sizes(x)).all())
+        return bool(
+            (self._inequalities.violations(x) <= ROUNDING * self._inequalities.sizes(x)).all()
+        )
 
     def active_set(self, binding: Iterable[int] = ()) -> ActiveSet:
         """Return the active set of an answer, from the `binding` of its projection."""
@@ -114,12 +116,14 @@ class Region:
     @cached_property
     def conflict(self) -> Conflict | None:
         """Constraints that exclude each other, if there are any."""
-        found = self._excluding(self.constraints)
+        found = self._infeasible_subset(self.constraints)
         if found is None:
             return None
         for held in found if 1 < len(found) <= _WORTH_THINNING else ():
             if held in found:
-                found = self._excluding([other for other in found if other != held]) or found
+                found = (
+                    self._infeasible_subset([other for other in found if other != held]) or found
+                )
         return Conflict(found)
 
     @cached_property
@@ -129,14 +133,14 @@ class Region:
             self._inequalities.rows.astype(np.float64),
             self._inequalities.bounds.astype(np.float64),
         )
-        walls = np.column_stack(flat) + 0.0
-        known = {wall.tobytes() for wall in walls}
-        equal = walls[[(0.0 - wall).tobytes() in known for wall in walls]]
+        half_spaces = np.column_stack(flat) + 0.0
+        known = {half_space.tobytes() for half_space in half_spaces}
+        equal = half_spaces[[(0.0 - half_space).tobytes() in known for half_space in half_spaces]]
         left, sizes, right = np.linalg.svd(equal[:, :-1], full_matrices=False)
         kept = sizes > _INDEPENDENT * sizes.max(initial=0.0)
         return right[kept], equal[:, -1] @ left[:, kept] / sizes[kept]
 
-    def mended(self, curvature: Floats) -> Floats:
+    def with_equality_penalty(self, curvature: Floats) -> Floats:
         """Return a curvature plus that of a penalty on the equalities, which is zero on X."""
         rows, _ = self.equalities
         return curvature + (abs(curvature).max() or 1.0) * rows.T @ rows
@@ -149,6 +153,10 @@ class Region:
         lower = np.where(rows < 0.0, ends[:, None], -np.inf).max(axis=0, initial=-np.inf)
         return lower, np.where(rows > 0.0, ends[:, None], np.inf).min(axis=0, initial=np.inf)
 
-    def _excluding(self, among: Sequence[HeldConstraint]) -> tuple[HeldConstraint, ...] | None:
-        found = excluding(Inequalities.of([held.constraint for held in among], self.dimension))
+    def _infeasible_subset(
+        self, among: Sequence[HeldConstraint]
+    ) -> tuple[HeldConstraint, ...] | None:
+        found = infeasible_subset(
+            Inequalities.of([held.constraint for held in among], self.dimension)
+        )
         return None if found is None else tuple(among[index] for index in found)

@@ -9,43 +9,44 @@ from numpy.typing import NDArray
 
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.shapes import Ball, Constraint
+from cadgt_ros.problem.extended_precision import Extended
 
-Longs: TypeAlias = NDArray[np.longdouble]
 Indices: TypeAlias = NDArray[np.intp]
 
 ROUNDING = 1e-14
 """How far a constraint may be moved, relative to the size of the numbers that it compares."""
-
-LONG_EPSILON = float(np.finfo(np.longdouble).eps)
 
 _LEAST_ENTRY = 1e-15  # A smaller entry of x counts as this large, so that zero has a rounding too.
 
 
 @dataclasses.dataclass(frozen=True)
 class Inequalities:
-    """K walls: the half-spaces rows·x ≤ bounds, and after them the balls."""
+    """K inequalities: the half-spaces rows·x ≤ bounds, and after them the balls."""
 
-    rows: Longs
+    rows: Extended
     """Each scaled by a power of two, which is exact, to a largest entry near 1."""
-    bounds: Longs
+    bounds: Extended
     masks: Floats
     """For each ball, 1 at the entries of x that it speaks of."""
-    centers: Longs
-    radii: Longs
+    centers: Extended
+    radii: Extended
     sources: Indices
-    """For each wall, the constraint that it comes from."""
+    """For each inequality, the constraint that it comes from."""
 
     @classmethod
     def of(cls, constraints: Sequence[Constraint], dimension: int) -> "Inequalities":
-        """Return the walls of constraints. Of equal rows, only the tightest is kept."""
+        """Return the inequalities of constraints. Of equal rows, only the tightest is kept."""
         flat: dict[bytes, tuple[Floats, float, int]] = {}
         balls: dict[int, Ball] = {}
         for source, constraint in enumerate(constraints):
-            if (slabs := constraint.slabs(dimension)) is None:
+            if (as_linear := constraint.as_linear(dimension)) is None:
                 assert isinstance(constraint, Ball)
                 balls[source] = constraint
                 continue
-            rows, bounds = np.vstack([slabs[0], -slabs[0]]), np.concatenate([slabs[2], -slabs[1]])
+            rows, bounds = (
+                np.vstack([as_linear[0], -as_linear[0]]),
+                np.concatenate([as_linear[2], -as_linear[1]]),
+            )
             scales = np.ldexp(1.0, -np.frexp(abs(rows).max(axis=1))[1])
             for row, bound in zip(rows * scales[:, None] + 0.0, bounds * scales, strict=True):
                 known = flat.get(key := row.tobytes())
@@ -66,35 +67,38 @@ class Inequalities:
         )
 
     @property
-    def flat(self) -> int:
+    def half_spaces(self) -> int:
         """The number of half-spaces, and so the index of the first ball."""
         return len(self.bounds)
 
-    def offsets(self, x: Floats | Longs) -> Longs:
+    def offsets(self, x: Floats | Extended) -> Extended:
         """Return x − center for each ball."""
         return np.asarray((x - self.centers) * self.masks, np.longdouble)
 
-    def excess(self, x: Floats | Longs) -> Longs:
+    def violations(self, x: Floats | Extended) -> Extended:
         """Return rows·x − bounds and ‖x − center‖ − radius: what is positive is violated."""
         curved = lengths(self.offsets(x)) - self.radii
         return np.asarray(np.append(self.rows @ x - self.bounds, curved), np.longdouble)
 
-    def sizes(self, x: Floats | Longs) -> Longs:
+    def sizes(self, x: Floats | Extended) -> Extended:
         """Return |rows|·|x| + |bounds| and ‖x‖ + radius, to which rounding is relative."""
         curved = lengths(self.masks * entry_sizes(x)) + self.radii
         return np.concatenate([abs(self.rows) @ entry_sizes(x) + abs(self.bounds), curved])
 
-    def widened(self, room: Longs) -> "Inequalities":
-        """Return the walls, each moved outward by its room."""
-        bounds, radii = self.bounds + room[: self.flat], self.radii + room[self.flat :]
+    def relaxed(self, room: Extended) -> "Inequalities":
+        """Return the inequalities, each moved outward by its room."""
+        bounds, radii = (
+            self.bounds + room[: self.half_spaces],
+            self.radii + room[self.half_spaces :],
+        )
         return dataclasses.replace(self, bounds=bounds, radii=radii)
 
 
-def entry_sizes(x: Floats | Longs) -> Longs:
+def entry_sizes(x: Floats | Extended) -> Extended:
     """Return the size of each entry of x, to which its rounding is relative."""
-    return np.maximum(abs(x), _LEAST_ENTRY).astype(np.longdouble)
+    return np.asarray(np.maximum(abs(x), _LEAST_ENTRY), np.longdouble)
 
 
-def lengths(vectors: Floats | Longs) -> Longs:
+def lengths(vectors: Floats | Extended) -> Extended:
     """Return the Euclidean length of each row."""
     return np.asarray(np.sqrt((vectors * vectors).sum(axis=-1)), np.longdouble)

@@ -12,52 +12,53 @@ can only do up to rounding: the proof is for coefficients that are changed by `R
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.constraints.inequalities import (
-    LONG_EPSILON,
-    ROUNDING,
-    Indices,
-    Inequalities,
-    Longs,
-)
-from cadgt_ros.problem.constraints.sequential_qp import search
+from cadgt_ros.problem.constraints.inequalities import ROUNDING, Indices, Inequalities
+from cadgt_ros.problem.constraints.sequential_qp import sqp_iterates
+from cadgt_ros.problem.extended_precision import EXTENDED_EPSILON, Extended
 
 _METRICS = 4
 _NEGLIGIBLE = 1e-13  # A weight this far below the largest may be only the rounding of a zero.
 
 
-def excluding(boundary: Inequalities) -> Indices | None:
+def infeasible_subset(inequalities: Inequalities) -> Indices | None:
     """Return constraints that are proven to exclude each other, or None."""
-    origin = np.zeros(boundary.rows.shape[1])
+    origin = np.zeros(inequalities.rows.shape[1])
     units = np.ones_like(origin)
     with np.errstate(all="ignore"):
         for _ in range(_METRICS):
             try:
-                for outcome in search(boundary, origin, origin, np.diag(units)):
-                    if outcome.solved:
+                for solution in sqp_iterates(inequalities, origin, origin, np.diag(units)):
+                    if solution.solved:
                         return None
-                    for least in (_NEGLIGIBLE * outcome.weights.max(initial=0.0), 0.0):
-                        kept = outcome.weights > least
-                        if _proves(boundary, outcome.walls[kept], outcome.weights[kept]):
-                            return np.unique(boundary.sources[outcome.walls[kept]])
+                    for least in (_NEGLIGIBLE * solution.multipliers.max(initial=0.0), 0.0):
+                        kept = solution.multipliers > least
+                        if _is_certificate(
+                            inequalities, solution.active[kept], solution.multipliers[kept]
+                        ):
+                            return np.unique(inequalities.sources[solution.active[kept]])
             except np.linalg.LinAlgError:
                 return None
             # The rows looked parallel and are not. Choose units of x in which that shows.
-            flat = outcome.walls < boundary.flat
-            sizes = outcome.weights[flat] @ abs(boundary.rows[outcome.walls[flat]])
+            flat = solution.active < inequalities.half_spaces
+            sizes = solution.multipliers[flat] @ abs(inequalities.rows[solution.active[flat]])
             units = np.where(sizes > 0.0, sizes.max() / sizes, 1.0).astype(np.float64)
     return None
 
 
-def _proves(boundary: Inequalities, walls: Indices, weights: Longs) -> bool:
+def _is_certificate(inequalities: Inequalities, active: Indices, multipliers: Extended) -> bool:
     """Return whether φ is positive everywhere, by more than its rounding."""
-    flat = walls < boundary.flat
-    rows, bounds = boundary.rows[walls[flat]], boundary.bounds[walls[flat]]
-    balls = walls[~flat] - boundary.flat
-    masks, centers, radii = boundary.masks[balls], boundary.centers[balls], boundary.radii[balls]
-    mu = weights[~flat] / radii
+    flat = active < inequalities.half_spaces
+    rows, bounds = inequalities.rows[active[flat]], inequalities.bounds[active[flat]]
+    balls = active[~flat] - inequalities.half_spaces
+    masks, centers, radii = (
+        inequalities.masks[balls],
+        inequalities.centers[balls],
+        inequalities.radii[balls],
+    )
+    mu = multipliers[~flat] / radii
     curvature = mu @ masks
     free = curvature == 0.0
-    y = _balanced(rows[:, free], weights[flat])
+    y = _balanced(rows[:, free], multipliers[flat])
     slope, size = y @ rows, y @ abs(rows)
     if not ((y >= 0.0).all() and (abs(slope) <= ROUNDING / 2 * size)[free].all()):
         return False
@@ -67,21 +68,21 @@ def _proves(boundary: Inequalities, walls: Indices, weights: Longs) -> bool:
     offsets = (z - centers) * masks
     squares = (offsets * offsets).sum(axis=1)
     value = y @ (rows @ z - bounds) + mu @ (squares - radii * radii) / 2
-    roundoff = (len(z) + len(walls) + 4) * LONG_EPSILON
+    roundoff = (len(z) + len(active) + 4) * EXTENDED_EPSILON
     leftover = abs(slope + mu @ offsets) + roundoff * (size + mu @ abs(offsets))
     value -= (leftover * leftover / curvature).sum()  # z is the minimum only up to rounding.
     sizes = size @ abs(z) + y @ abs(bounds) + mu @ (squares + radii * (radii + masks @ abs(z)))
     return bool(value > (ROUNDING / 16 + roundoff) * sizes)
 
 
-def _balanced(rows: Longs, weights: Longs) -> Longs:
+def _balanced(rows: Extended, multipliers: Extended) -> Extended:
     """Return the weights, with the least relative change that makes the rows cancel."""
-    terms = (weights[:, None] * rows).T
+    terms = (multipliers[:, None] * rows).T
     terms = terms[terms.any(axis=1)]
     if not terms.size or not np.isfinite(terms).all():
-        return weights
+        return multipliers
     terms /= abs(terms).sum(axis=1, keepdims=True)
     change: Floats = np.linalg.lstsq(
         terms.astype(np.float64), terms.sum(axis=1).astype(np.float64), rcond=ROUNDING
     )[0]
-    return weights - weights * change
+    return multipliers - multipliers * change

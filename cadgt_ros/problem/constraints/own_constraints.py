@@ -16,19 +16,21 @@ OwnConstraints: TypeAlias = tuple[Constraint, ...]
 
 def checked_constraints(given: object, dimension: int) -> OwnConstraints:
     """Return none, one or many constraints, if they fit x and the limits. scipy's will do too."""
-    holding = tuple(dict.fromkeys(map(_as_constraint, _listed(given))))
-    for constraint in holding:
+    own = tuple(dict.fromkeys(map(_as_constraint, _listed(given))))
+    for constraint in own:
         constraint.entries(dimension)
-    rows = sum(constraint.count(dimension) for constraint in holding)
+    rows = sum(constraint.count(dimension) for constraint in own)
     if rows > (most := min(MAX_CONSTRAINT_ROWS, MAX_CONSTRAINT_ENTRIES // dimension)):
         raise InputError(
             f"the constraints have {rows:,} rows, over one robot's limit of {most:,} "
             f"for an x of size {dimension}"
         )
-    return holding
+    return own
 
 
-def dealt(given: object, names: Sequence[str], dimension: int) -> dict[str, OwnConstraints]:
+def constraints_by_robot(
+    given: object, names: Sequence[str], dimension: int
+) -> dict[str, OwnConstraints]:
     """Return the constraints of each robot that has any.
 
     Args:
@@ -54,7 +56,7 @@ def dealt(given: object, names: Sequence[str], dimension: int) -> dict[str, OwnC
             by_robot[name] = checked_constraints([*by_robot[name], *_listed(own)], dimension)
         except InputError as error:
             raise InputError(f"robot {name}: {error}") from None
-    return {name: holding for name, holding in by_robot.items() if holding}
+    return {name: own for name, own in by_robot.items() if own}
 
 
 def _listed(given: object) -> list[Any]:

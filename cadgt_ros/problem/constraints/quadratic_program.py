@@ -11,13 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.constraints.inequalities import (
-    ROUNDING,
-    Indices,
-    Longs,
-    entry_sizes,
-    lengths,
-)
+from cadgt_ros.problem.constraints.inequalities import ROUNDING, Indices, entry_sizes, lengths
+from cadgt_ros.problem.extended_precision import Extended
 
 _VIOLATED = ROUNDING / 8  # Leaves most of the rounding to those who call.
 _PARALLEL = 1e-15  # A row that others give to within this is a combination of them.
@@ -25,20 +20,20 @@ _CLEARLY_APART = 1e-9  # A first choice of rows that is nearer to dependent is t
 _REFINEMENTS = 6
 
 
-class Outcome(NamedTuple):
+class QpSolution(NamedTuple):
     """Where a search has ended."""
 
-    point: Longs
-    walls: Indices
-    weights: Longs
-    """The multipliers of those walls. If it is not solved, weights by which they may conflict."""
+    point: Extended
+    active: Indices
+    multipliers: Extended
+    """Those of the active constraints. If it is not solved, weights by which they may conflict."""
     solved: bool
 
 
 class Face:
     """Independent rows, and the least-squares problems on them in the metric of a factor."""
 
-    def __init__(self, rows: Longs, factor: Floats) -> None:
+    def __init__(self, rows: Extended, factor: Floats) -> None:
         self.rows, self._factor = rows, factor
         whitened = rows.astype(np.float64) @ factor
         self.norms = np.sqrt((whitened * whitened).sum(axis=1))
@@ -49,23 +44,25 @@ class Face:
         """From a change of rows·z to the shortest w that makes it."""
         self._basis = right
 
-    def split(self, vectors: Longs) -> tuple[Longs, Floats]:
+    def split(self, vectors: Extended) -> tuple[Extended, Floats]:
         """Return vectors (..., d) as weights of the rows, and the whitened rest."""
-        weights = np.zeros((*vectors.shape[:-1], len(self.rows)), np.longdouble)
+        multipliers = np.zeros((*vectors.shape[:-1], len(self.rows)), np.longdouble)
         rest = vectors.astype(np.float64) @ self._factor
         for _ in range(2):
-            weights += rest @ self.inverse
-            rest = (vectors - weights @ self.rows).astype(np.float64) @ self._factor
-        return weights, rest - rest @ self._basis.T @ self._basis
+            multipliers += rest @ self.inverse
+            rest = (vectors - multipliers @ self.rows).astype(np.float64) @ self._factor
+        return multipliers, rest - rest @ self._basis.T @ self._basis
 
-    def spans(self, vectors: Longs, weights: Longs, rest: Floats) -> np.ndarray:
+    def spans(self, vectors: Extended, multipliers: Extended, rest: Floats) -> np.ndarray:
         """Return whether the rest of each split vector is only rounding."""
-        sizes = (abs(vectors) + abs(weights) @ abs(self.rows)) @ abs(self._factor)
+        sizes = (abs(vectors) + abs(multipliers) @ abs(self.rows)) @ abs(self._factor)
         return np.asarray(lengths(rest) <= _PARALLEL * lengths(sizes))
 
-    def minimum(self, bounds: Longs, x: Longs, gradient: Longs) -> tuple[Longs, Longs]:
+    def minimum(
+        self, bounds: Extended, x: Extended, gradient: Extended
+    ) -> tuple[Extended, Extended]:
         """Return the minimum on rows·z = bounds, and its multipliers."""
-        weights, rest = self.split(gradient)
+        multipliers, rest = self.split(gradient)
         point, moved = x - self._factor @ rest, np.zeros(len(x))
         for _ in range(_REFINEMENTS):
             missing = bounds - self.rows @ point
@@ -75,14 +72,21 @@ class Face:
             step = self.inverse @ np.where(met, 0.0, missing).astype(np.float64)
             point, moved = point + self._factor @ step, moved + step
         # Nearly parallel rows have large multipliers that cancel, so those are refined too.
-        pushes = (moved @ self.inverse).astype(np.longdouble)
-        pushes += (moved - (pushes @ self.rows).astype(np.float64) @ self._factor) @ self.inverse
-        return point, -weights - pushes
+        multiplier_steps = (moved @ self.inverse).astype(np.longdouble)
+        multiplier_steps += (
+            moved - (multiplier_steps @ self.rows).astype(np.float64) @ self._factor
+        ) @ self.inverse
+        return point, -multipliers - multiplier_steps
 
 
-def minimise_over(
-    rows: Longs, bounds: Longs, x: Longs, gradient: Longs, factor: Floats, guess: Indices | None
-) -> Outcome:
+def solve_qp(
+    rows: Extended,
+    bounds: Extended,
+    x: Extended,
+    gradient: Extended,
+    factor: Floats,
+    guess: Indices | None,
+) -> QpSolution:
     """Return the minimum over rows·z ≤ bounds. `guess` has the rows that are likely to bind."""
     whitened = rows.astype(np.float64) @ factor
     norms = np.sqrt((whitened * whitened).sum(axis=1))
@@ -90,45 +94,48 @@ def minimise_over(
     whitened /= norms[:, None]
     if guess is None:
         free = x - factor @ (factor.T @ gradient)
-        guess = _likely(whitened, ((rows @ free - bounds) / norms).astype(np.float64))
-    walls = _independent(whitened, guess)
+        guess = _initial_active_set(whitened, ((rows @ free - bounds) / norms).astype(np.float64))
+    active = _independent(whitened, guess)
     while True:
-        face = Face(rows[walls], factor)
-        point, weights = face.minimum(bounds[walls], x, gradient)
-        if (weights >= 0.0).all():
+        face = Face(rows[active], factor)
+        point, multipliers = face.minimum(bounds[active], x, gradient)
+        if (multipliers >= 0.0).all():
             break
-        walls = walls[weights >= 0.0]
+        active = active[multipliers >= 0.0]
 
     for _ in range(4 * len(x) + 40):
-        excess = rows @ point - bounds
-        violated = excess > _VIOLATED * (abs(rows) @ entry_sizes(point) + abs(bounds))
-        violated[walls] = False
+        violations = rows @ point - bounds
+        violated = violations > _VIOLATED * (abs(rows) @ entry_sizes(point) + abs(bounds))
+        violated[active] = False
         if not violated.any():
-            return Outcome(point, walls, weights, solved=True)
-        new = np.where(violated, excess / norms, 0.0).argmax()
-        missing = excess[new]
+            return QpSolution(point, active, multipliers, solved=True)
+        new = np.where(violated, violations / norms, 0.0).argmax()
+        missing = violations[new]
         while True:  # Push on the new row, and let go of each row whose weight that uses up.
             shares, rest = face.split(rows[new])
             rate = 0.0 if face.spans(rows[new], shares, rest) else rest @ rest
-            yielding = np.flatnonzero(shares * face.norms > _PARALLEL * norms[new])
-            pushes = weights[yielding] / shares[yielding]
-            if rate and missing <= rate * pushes.min(initial=np.inf):
+            blocking = np.flatnonzero(shares * face.norms > _PARALLEL * norms[new])
+            multiplier_steps = multipliers[blocking] / shares[blocking]
+            if rate and missing <= rate * multiplier_steps.min(initial=np.inf):
                 break
-            if not len(yielding):
-                weights = np.append(np.maximum(-shares, 0.0), 1.0)
-                return Outcome(point, np.append(walls, new), weights, solved=False)
-            missing -= rate * pushes.min()
-            kept = np.arange(len(walls)) != yielding[pushes.argmin()]
-            walls, weights = walls[kept], (weights - pushes.min() * shares)[kept]
-            face = Face(rows[walls], factor)
-        walls = np.append(walls, new)
-        face = Face(rows[walls], factor)
-        point, weights = face.minimum(bounds[walls], x, gradient)
-        weights = np.maximum(weights, 0.0)
-    return Outcome(point, walls, weights, solved=False)
+            if not len(blocking):
+                multipliers = np.append(np.maximum(-shares, 0.0), 1.0)
+                return QpSolution(point, np.append(active, new), multipliers, solved=False)
+            missing -= rate * multiplier_steps.min()
+            kept = np.arange(len(active)) != blocking[multiplier_steps.argmin()]
+            active, multipliers = (
+                active[kept],
+                (multipliers - multiplier_steps.min() * shares)[kept],
+            )
+            face = Face(rows[active], factor)
+        active = np.append(active, new)
+        face = Face(rows[active], factor)
+        point, multipliers = face.minimum(bounds[active], x, gradient)
+        multipliers = np.maximum(multipliers, 0.0)
+    return QpSolution(point, active, multipliers, solved=False)
 
 
-def _likely(units: Floats, distances: Floats) -> Indices:
+def _initial_active_set(units: Floats, distances: Floats) -> Indices:
     """Return the rows that bind at the shortest w with units·w ≤ −distances, by scipy."""
     if np.count_nonzero(distances > 0.0) < 2:
         return np.flatnonzero((distances > 0.0) & units.any(axis=1))
@@ -143,10 +150,10 @@ def _likely(units: Floats, distances: Floats) -> Indices:
         return near[:0]
 
 
-def _independent(units: Floats, walls: Indices) -> Indices:
-    """Return those of the walls whose rows are clearly independent of the rows before them."""
-    walls = walls[: units.shape[1]]
-    if len(walls) < 2:
-        return walls
-    triangle = np.asarray(np.linalg.qr(units[walls].T, mode="r"))
-    return walls[abs(triangle.diagonal()) > _CLEARLY_APART]
+def _independent(units: Floats, active: Indices) -> Indices:
+    """Return the constraints whose rows are clearly independent of the rows before them."""
+    active = active[: units.shape[1]]
+    if len(active) < 2:
+        return active
+    triangle = np.asarray(np.linalg.qr(units[active].T, mode="r"))
+    return active[abs(triangle.diagonal()) > _CLEARLY_APART]

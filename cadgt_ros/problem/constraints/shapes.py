@@ -13,7 +13,7 @@ from cadgt_ros.problem.array_checks import Floats, as_floats, finite
 from cadgt_ros.problem.limits import MAX_DIMENSION, MAX_MAGNITUDE
 from cadgt_ros.problem.unknowns import Unknowns
 
-Slabs: TypeAlias = tuple[Floats, Floats, Floats]
+LinearRows: TypeAlias = tuple[Floats, Floats, Floats]
 """Rows (K, d) with their lower and upper bounds (K,)."""
 
 _NUMBERS_SHOWN = 6
@@ -57,7 +57,7 @@ class Constraint(ABC):
         """Return the number of rows, as the limits count them."""
 
     @abstractmethod
-    def slabs(self, dimension: int) -> Slabs | None:
+    def as_linear(self, dimension: int) -> LinearRows | None:
         """Return the constraint as lower ≤ rows·x ≤ upper, or None if it is curved."""
 
     def __eq__(self, other: object) -> bool:
@@ -110,7 +110,7 @@ class Box(Constraint):
         """Return the number of entries."""
         return len(self.entries(dimension))
 
-    def slabs(self, dimension: int) -> Slabs:
+    def as_linear(self, dimension: int) -> LinearRows:
         """Return rows of the identity."""
         rows = np.eye(dimension)[self.entries(dimension)]
         return rows, np.resize(self.lower, len(rows)), np.resize(self.upper, len(rows))
@@ -159,7 +159,7 @@ class Linear(Constraint):
         """Return the number of rows."""
         return len(self.rows)
 
-    def slabs(self, dimension: int) -> Slabs:
+    def as_linear(self, dimension: int) -> LinearRows:
         """Return the rows, with zeros for the other entries of x."""
         rows = np.zeros((len(self.rows), dimension))
         rows[:, self.entries(dimension)] = self.rows
@@ -191,7 +191,7 @@ class Ball(Constraint):
         """Return one, unless the ball is a point."""
         return 1 if self.radius else len(self.center)
 
-    def slabs(self, dimension: int) -> Slabs | None:
+    def as_linear(self, dimension: int) -> LinearRows | None:
         """Return equalities if the ball is a point, which has no tangent."""
         if self.radius:
             return None

@@ -29,9 +29,9 @@ class BearingCost(TermFromPlaces):
     axes = 2
 
     @property
-    def doubts(self) -> list[str]:
+    def input_warnings(self) -> list[str]:
         """A warning if an angle is too large for radians."""
-        return doubts_of_angles("a bearing", self._value, _LARGEST_IN_RADIANS)
+        return degrees_warnings("a bearing", self._value, _LARGEST_IN_RADIANS)
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         east, north = way = points - self._places
@@ -51,7 +51,7 @@ class BearingCost(TermFromPlaces):
             miss=miss,
             error=self._roundoff * (1.0 + abs(expected)),
             slope=slope,
-            bends=[(-2.0 * inverse**2, outward, left)],
+            hessian_terms=[(-2.0 * inverse**2, outward, left)],
             clearance=apart * distance,
             reach=np.where(apart, distance, 1.0),
         )
@@ -64,7 +64,7 @@ class BearingCost(TermFromPlaces):
         return 1.0 / nearest**2, 2.0 / nearest**2 / nearest
 
 
-def doubts_of_angles(subject: str, angles: Floats, largest: float) -> list[str]:
+def degrees_warnings(subject: str, angles: Floats, largest: float) -> list[str]:
     """Return a warning if an angle is larger than any in radians would be."""
     if abs(worst := angles[abs(angles).argmax()]) <= largest:
         return []

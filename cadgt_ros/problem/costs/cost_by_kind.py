@@ -1,4 +1,4 @@
-"""A cost in the pieces that reach a node by different ways, and are replaced one at a time."""
+"""A cost by its kinds, which reach a node by different ways, and are replaced one at a time."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class CostByKind(NamedTuple):
 
     @classmethod
     def of(cls, cost: Objective) -> "CostByKind":
-        """Return a cost's pieces. The quadratic is zero if it has none."""
+        """Return a cost split by kind. The quadratic is zero if it has none."""
         first, *others = [part for part in cost.parts if isinstance(part, Cost)] or [
             Cost(0.0, np.zeros(cost.dimension))
         ]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.costs.bearing import ON_OBSERVER, doubts_of_angles
+from cadgt_ros.problem.costs.bearing import ON_OBSERVER, degrees_warnings
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
@@ -26,9 +26,9 @@ class ElevationCost(TermFromPlaces):
     axes = 3
 
     @property
-    def doubts(self) -> list[str]:
+    def input_warnings(self) -> list[str]:
         """A warning if an angle is too large for radians."""
-        return doubts_of_angles("an elevation", self._value, _LARGEST_IN_RADIANS)
+        return degrees_warnings("an elevation", self._value, _LARGEST_IN_RADIANS)
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         way = points - self._places
@@ -38,8 +38,10 @@ class ElevationCost(TermFromPlaces):
         inverse = apart / np.where(apart, distance, 1.0)
         inverse_level = aside / np.where(aside, level, 1.0)
         # Straight above or below the place, any level direction will do.
-        away = self._assembly.away[:2]
-        east, north = np.where(aside, way[:2] * inverse_level, away / np.hypot(*away))
+        fallback_direction = self._assembly.fallback_direction[:2]
+        east, north = np.where(
+            aside, way[:2] * inverse_level, fallback_direction / np.hypot(*fallback_direction)
+        )
         sine, cosine = height * inverse, level * inverse
         upward = np.array([-sine * east, -sine * north, cosine])
         left = np.array([-north, east, np.zeros_like(east)])
@@ -53,7 +55,7 @@ class ElevationCost(TermFromPlaces):
             miss=miss,
             error=self._roundoff * (1.0 + abs(expected)),
             slope=slope,
-            bends=[
+            hessian_terms=[
                 (-2.0 * inverse**2, way * inverse, upward),
                 (-sine * inverse * inverse_level, left, left),
             ],

@@ -27,7 +27,7 @@ class Information(NamedTuple):
     matrices: Extended
     error: Floats
     """A bound on the distance of each entry from the exact one."""
-    lift: Floats
+    diagonal_shift: Floats
     """(K,): the exact P, plus this times its diagonal, is positive semidefinite."""
 
     @classmethod
@@ -56,14 +56,14 @@ class Information(NamedTuple):
                 np.eye(size) - product(unit, inverse)[0]
             )
         inverse = (inverse + inverse.swapaxes(1, 2)) / 2
-        identity, blur = product(unit, inverse)
+        identity, rounding = product(unit, inverse)
         residual, rounded = to_double(np.eye(size) - identity), to_double(inverse)
-        blur += unit_error @ abs(rounded) + (size + 2) * EPSILON * abs(residual)
-        largest = abs(residual) + blur
+        rounding += unit_error @ abs(rounded) + (size + 2) * EPSILON * abs(residual)
+        largest = abs(residual) + rounding
         norm = largest.sum(axis=2).max(axis=1)[:, None, None]
         if not (norm < 0.5).all():
             raise InputError("covariance must be positive definite, but is all but singular")
-        first = abs(rounded @ residual) + abs(rounded) @ blur
+        first = abs(rounded @ residual) + abs(rounded) @ rounding
         # The rest is PR·R(I − R)⁻¹. The second factor is zero where R's powers are.
         rest = first @ (largest + 2.0 * norm * largest.max(axis=1, keepdims=True))
         error = (first + rest) * (1.0 + 4.0 * size * EPSILON)

@@ -11,7 +11,9 @@ from cadgt_ros.problem.costs.term_indices import ROLES
 from cadgt_ros.problem.error_messages import quoted
 
 
-def sifted(kind: type[Term], given: Mapping[str, Any]) -> tuple[dict[str, Any], str]:
+def without_invalid_readings(
+    kind: type[Term], given: Mapping[str, Any]
+) -> tuple[dict[str, Any], str]:
     """Return a term's keywords without its unusable measurements, and what was left out or "".
 
     The keywords are empty if no measurement remains. Each array must have a first axis for the

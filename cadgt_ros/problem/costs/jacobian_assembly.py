@@ -41,10 +41,10 @@ class Assembly:
         self._local = np.arange(len(self._slots)) % self._width
         """The local coordinate in each."""
         self._signs = np.where(np.arange(len(self._slots)) < self._width, 1.0, -1.0)[:, None]
-        crowd = int(np.bincount(self._slots.ravel()).max())
-        self.vector_roundoff = crowd * EPSILON + count * EXTENDED_EPSILON
+        most_summands = int(np.bincount(self._slots.ravel()).max())
+        self.vector_roundoff = most_summands * EPSILON + count * EXTENDED_EPSILON
         """The relative rounding in the sum that `vector` takes."""
-        self.matrix_roundoff = (count if self._shared else crowd) * EPSILON
+        self.matrix_roundoff = (count if self._shared else most_summands) * EPSILON
         """The same for `matrix`."""
 
     def points(self, x: Any) -> Any:
@@ -57,7 +57,7 @@ class Assembly:
         return x[self._slots[self._size]] if self.offset else 0.0
 
     @cached_property
-    def away(self) -> Floats:
+    def fallback_direction(self) -> Floats:
         """A unit vector for each point, to stand in for a direction where there is none.
 
         They are the points of one irregular x. So robots agree on them, those of a pair and its

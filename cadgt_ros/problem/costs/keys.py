@@ -13,7 +13,7 @@ from cadgt_ros.problem.costs.objective import Flags
 from cadgt_ros.problem.limits import MAX_MAGNITUDE, MIN_SIGMA
 
 
-class Holds(enum.IntEnum):
+class EntryShape(enum.IntEnum):
     """What an array holds for each measurement. The value is its number of axes."""
 
     NUMBER = 0
@@ -24,7 +24,7 @@ class Holds(enum.IntEnum):
 class Key(NamedTuple):
     """One array of a kind of measurement."""
 
-    holds: Holds
+    entry_shape: EntryShape
     required: bool = True
     possible: Callable[[Floats], Flags] | None = None
     """Whether a sensor that works can report each of some finite entries."""
@@ -37,9 +37,9 @@ class Key(NamedTuple):
         return usable
 
 
-NUMBER = Key(Holds.NUMBER)
-POINT = Key(Holds.POINT)
-SIGMA = Key(Holds.NUMBER, possible=lambda sigma: sigma >= MIN_SIGMA)
+NUMBER = Key(EntryShape.NUMBER)
+POINT = Key(EntryShape.POINT)
+SIGMA = Key(EntryShape.NUMBER, possible=lambda sigma: sigma >= MIN_SIGMA)
 
 
 def numbers(key: str, given: ArrayLike) -> Floats:

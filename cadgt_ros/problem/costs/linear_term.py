@@ -26,7 +26,7 @@ class LinearCost(ScalarTerm):
         self._rows = self._columns("rows")
 
     @property
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Whether any row or offset has each entry of x."""
         offsets = np.ones((int(self._assembly.offset), self.count))
         return self._assembly.touched(np.vstack([self._rows, offsets]) != 0.0)

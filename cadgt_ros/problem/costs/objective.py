@@ -77,27 +77,27 @@ class Objective(ABC):
 
     @property
     @abstractmethod
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Whether the cost may depend on each entry of x."""
 
     @property
     @abstractmethod
-    def doubts(self) -> list[str]:
+    def input_warnings(self) -> list[str]:
         """Warnings about numbers that are legal, but most likely a mistake."""
 
     @abstractmethod
     def expand(self, x: Floats) -> Expansion:
         """Return the value and the derivatives at x, of shape (d,).
 
-        On top of a beacon there are none. Stand-ins then lead away from it, and `variation` is
-        None.
+        On top of a beacon there are none. Stand-ins then lead away from it, and there is no
+        `hessian_variation`.
 
         Raises:
             CostError: If a user's function fails.
         """
 
     @abstractmethod
-    def variation(self, x: Floats, radius: float) -> Floats | None:
+    def hessian_variation(self, x: Floats, radius: float) -> Floats | None:
         """Return M with −M ≼ ∇²f(z) − ∇²f(x) ≼ M for all ‖z − x‖ ≤ radius, or None if unknown.
 
         At a kink of Huber's loss this holds for every generalised Hessian.
@@ -173,7 +173,7 @@ class Part(Objective):
         return True
 
     @property
-    def doubts(self) -> list[str]:
+    def input_warnings(self) -> list[str]:
         """Warnings about numbers that are legal, but most likely a mistake."""
         return []
 
@@ -243,14 +243,14 @@ class Sum(Objective):
         return all(part.quadratic for part in self.parts)
 
     @property
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Whether any part may depend on each entry of x."""
-        return np.asarray(np.any([part.constrains for part in self.parts], axis=0))
+        return np.asarray(np.any([part.depends_on for part in self.parts], axis=0))
 
     @property
-    def doubts(self) -> list[str]:
+    def input_warnings(self) -> list[str]:
         """Those of all the parts."""
-        return [doubt for part in self.parts for doubt in part.doubts]
+        return [warning for part in self.parts for warning in part.input_warnings]
 
     def expand(self, x: Floats) -> Expansion:
         """Return the sum of the parts' expansions, and add the rounding of that sum."""
@@ -263,11 +263,11 @@ class Sum(Objective):
         assert total is not None
         return total._replace(reach=sum(reaches) / len(reaches) if reaches else math.inf)
 
-    def variation(self, x: Floats, radius: float) -> Floats | None:
+    def hessian_variation(self, x: Floats, radius: float) -> Floats | None:
         """Return the sum of the parts' bounds."""
         total = np.zeros((len(x), len(x)))
         for part in self.parts:
-            if (own := part.variation(x, radius)) is None:
+            if (own := part.hessian_variation(x, radius)) is None:
                 return None
             total += own
         return rounded_up(total, (len(self.parts) - 1) * EPSILON)

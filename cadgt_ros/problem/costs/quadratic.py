@@ -19,7 +19,7 @@ from cadgt_ros.problem.array_checks import (
     unlabelled,
 )
 from cadgt_ros.problem.costs.objective import Expansion, Flags, Objective, Part
-from cadgt_ros.problem.costs.quadratic_rounding import Paraboloid
+from cadgt_ros.problem.costs.quadratic_rounding import ExtendedQuadratic
 from cadgt_ros.problem.extended_precision import EPSILON, to_double
 
 
@@ -90,14 +90,16 @@ class Cost(Part):
         lengths = np.linalg.norm(scaled, axis=0)
         lengths[lengths == 0.0] = 1.0
         target = np.linalg.lstsq(scaled / lengths, root * measured, rcond=None)[0] / lengths
-        exact, miss = (
-            Paraboloid.of_rows(matrix, measured, weight),
+        exact, residual = (
+            ExtendedQuadratic.of_rows(matrix, measured, weight),
             scaled @ target - root * measured,
         )
-        return cls(to_double(exact.curvature), target, 0.5 * float(miss @ miss))._from(exact)
+        return cls(to_double(exact.curvature), target, 0.5 * float(residual @ residual))._from(
+            exact
+        )
 
-    def _from(self, exact: Paraboloid) -> "Cost":
-        """Mark a new cost as the rounding of a paraboloid."""
+    def _from(self, exact: ExtendedQuadratic) -> "Cost":
+        """Mark a new cost as the rounding of an extended quadratic."""
         vars(self).update(given=False, _exact=exact)
         return self
 
@@ -109,7 +111,7 @@ class Cost(Part):
             return cost
         try:
             target, constant, lists = json.loads(unrounded)
-            exact = Paraboloid.of_lists(lists)
+            exact = ExtendedQuadratic.of_lists(lists)
             same = (target, constant) == (cost.b.tolist(), cost.c)
             if same and np.array_equal(to_double(exact.curvature), cost.h):
                 return cost._from(exact.at(exact.centre))
@@ -139,8 +141,8 @@ class Cost(Part):
         return self.h
 
     @cached_property
-    def _exact(self) -> Paraboloid:
-        return Paraboloid.of_matrix(self._written, self.b, self.c)
+    def _exact(self) -> ExtendedQuadratic:
+        return ExtendedQuadratic.of_matrix(self._written, self.b, self.c)
 
     @property
     def dimension(self) -> int:
@@ -158,7 +160,7 @@ class Cost(Part):
         return True
 
     @property
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Whether h has each entry."""
         return np.asarray(self.h.any(axis=0))
 
@@ -188,7 +190,7 @@ class Cost(Part):
     def _hessian_error(self) -> Floats:
         return self._exact.curvature_error + 2.0 * abs(to_double(self._exact.curvature - self.h))
 
-    def variation(self, x: Floats, radius: float) -> Floats:  # noqa: ARG002
+    def hessian_variation(self, x: Floats, radius: float) -> Floats:  # noqa: ARG002
         """Return zero."""
         return np.zeros_like(self.h)
 

@@ -18,10 +18,10 @@ from cadgt_ros.problem.extended_precision import (
 
 # The bounds grow with the distance from the centre. So the centre does not follow a direction
 # whose curvature is under this share of the largest, along which the minimum may be far away.
-_FIRM = 1e-10
+_RANK_TOLERANCE = 1e-10
 
 
-class Paraboloid(NamedTuple):
+class ExtendedQuadratic(NamedTuple):
     """f(x) = value + slopeᵀs + ½ sᵀ curvature s, where s = x − centre, in extended precision.
 
     The errors bound, entry by entry, the distance from the exact value and derivatives at the
@@ -38,7 +38,7 @@ class Paraboloid(NamedTuple):
     curvature_error: Floats
 
     @classmethod
-    def of_matrix(cls, h: Floats, b: Floats, c: float) -> "Paraboloid":
+    def of_matrix(cls, h: Floats, b: Floats, c: float) -> "ExtendedQuadratic":
         """Return ½ (x − b)ᵀ h (x − b) + c, for an h that need not be symmetric."""
         (curvature, error), zeros = symmetric_part(h), np.zeros_like(b)
         return cls(
@@ -46,45 +46,48 @@ class Paraboloid(NamedTuple):
         )
 
     @classmethod
-    def of_rows(cls, rows: Floats, values: Floats, weights: Floats) -> "Paraboloid":
+    def of_rows(cls, rows: Floats, values: Floats, weights: Floats) -> "ExtendedQuadratic":
         """Return ½ Σₖ wₖ (aₖᵀx − vₖ)²."""
         weighted = rows.T * weights.astype(EXTENDED)
         size = abs(to_double(weighted))
         curvature, error = product(weighted, rows)
         error += 2.0 * EXTENDED_EPSILON * (size @ abs(rows))
-        centre = _descent(to_double(curvature), to_double(weighted) @ values, _FIRM)
-        miss = np.einsum("ki,i->k", rows, centre, dtype=EXTENDED) - values
-        miss_error = (len(centre) + 2) * EXTENDED_EPSILON * (abs(rows) @ abs(centre) + abs(values))
-        slope, slope_error = product(weighted, miss[:, None])
-        value = (weights * miss) @ miss / 2
-        value_error = (weights * miss_error) @ (abs(miss) + miss_error)
+        centre = _newton_step(to_double(curvature), to_double(weighted) @ values, _RANK_TOLERANCE)
+        residual = np.einsum("ki,i->k", rows, centre, dtype=EXTENDED) - values
+        residual_error = (
+            (len(centre) + 2) * EXTENDED_EPSILON * (abs(rows) @ abs(centre) + abs(values))
+        )
+        slope, slope_error = product(weighted, residual[:, None])
+        value = (weights * residual) @ residual / 2
+        value_error = (weights * residual_error) @ (abs(residual) + residual_error)
         return cls(
             centre,
             value,
             slope[:, 0],
             (curvature + curvature.T) / 2,
-            to_double(value_error + (len(miss) + 2) * EXTENDED_EPSILON * value),
-            slope_error[:, 0] + size @ (miss_error + EXTENDED_EPSILON * abs(to_double(miss))),
+            to_double(value_error + (len(residual) + 2) * EXTENDED_EPSILON * value),
+            slope_error[:, 0]
+            + size @ (residual_error + EXTENDED_EPSILON * abs(to_double(residual))),
             np.maximum(error, error.T),
         )
 
     @classmethod
-    def of_lists(cls, lists: Sequence[Any]) -> "Paraboloid":
-        """Return the paraboloid that `to_lists` wrote."""
-        wide = (np.array(high, EXTENDED) + np.array(low, EXTENDED) for high, low in lists[1:4])
-        return cls._make([to_double(lists[0]), *wide, *map(to_double, lists[4:])])
+    def of_lists(cls, lists: Sequence[Any]) -> "ExtendedQuadratic":
+        """Return the quadratic that `to_lists` wrote."""
+        extended = (np.array(high, EXTENDED) + np.array(low, EXTENDED) for high, low in lists[1:4])
+        return cls._make([to_double(lists[0]), *extended, *map(to_double, lists[4:])])
 
     def to_lists(self) -> list[Any]:
         """Return the fields as lists of floats, with two floats for each extended number."""
-        wide = [(to_double(each), to_double(each - to_double(each))) for each in self[1:4]]
-        errors = zip(self[4:], wide, strict=True)
+        extended = [(to_double(each), to_double(each - to_double(each))) for each in self[1:4]]
+        errors = zip(self[4:], extended, strict=True)
         return [
             self.centre.tolist(),
-            *([high.tolist(), low.tolist()] for high, low in wide),
+            *([high.tolist(), low.tolist()] for high, low in extended),
             *((error + EPSILON * abs(low)).tolist() for error, (_, low) in errors),
         ]
 
-    def at(self, x: Floats) -> "Paraboloid":
+    def at(self, x: Floats) -> "ExtendedQuadratic":
         """Return the same quadratic with x as its centre."""
         shift = x.astype(EXTENDED) - self.centre
         change, length = self.curvature @ shift, abs(to_double(shift))
@@ -102,25 +105,27 @@ class Paraboloid(NamedTuple):
             slope_error=self.slope_error + change_error + EXTENDED_EPSILON * abs(to_double(slope)),
         )
 
-    def plus(self, other: "Paraboloid") -> "Paraboloid":
+    def plus(self, other: "ExtendedQuadratic") -> "ExtendedQuadratic":
         """Return the sum, with its centre near its minimum."""
         slope = to_double(self.slope + other.at(self.centre).slope)
-        centre = self.centre - _descent(to_double(self.curvature + other.curvature), slope, _FIRM)
+        centre = self.centre - _newton_step(
+            to_double(self.curvature + other.curvature), slope, _RANK_TOLERANCE
+        )
         one, two = self.at(centre), other.at(centre)
         sums = [one[field] + two[field] for field in (1, 2, 3)]
         errors = (
             one[field] + two[field] + EXTENDED_EPSILON * abs(to_double(total))
             for field, total in zip((4, 5, 6), sums, strict=True)
         )
-        return Paraboloid(centre, *sums, *errors)
+        return ExtendedQuadratic(centre, *sums, *errors)
 
     def minimum(self) -> Floats:
         """Return a point at which the quadratic is least, as far as floats can tell."""
         rank = len(self.centre) * EPSILON
-        return self.centre - _descent(to_double(self.curvature), to_double(self.slope), rank)
+        return self.centre - _newton_step(to_double(self.curvature), to_double(self.slope), rank)
 
 
-def _descent(curvature: Floats, slope: Floats, rank: float) -> Floats:
+def _newton_step(curvature: Floats, slope: Floats, rank: float) -> Floats:
     """Return Newton's step. With a unit diagonal, the rank does not depend on the units."""
     roots = np.sqrt(np.where(curvature.diagonal() > 0.0, curvature.diagonal(), 1.0))
     unit = curvature / roots[:, None] / roots

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.keys import NUMBER, POINT, SIGMA, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
-from cadgt_ros.problem.costs.ranges import Ray
+from cadgt_ros.problem.costs.ranges import LineOfSight
 from cadgt_ros.problem.costs.scalar_term import Prediction, ScalarTerm
 
 
@@ -39,14 +39,17 @@ class RangeDifferenceCost(ScalarTerm):
         self._length += self.fields["sigma"]
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
-        away = self._assembly.away
-        one, other = (Ray.along(points - place, self._length, away) for place in self._places)
+        fallback_direction = self._assembly.fallback_direction
+        one, other = (
+            LineOfSight.along(points - place, self._length, fallback_direction)
+            for place in self._places
+        )
         return Prediction(
             miss=one.distance - other.distance - expected,
             error=self._roundoff * (one.distance + other.distance + abs(expected)),
             slope=one.direction - other.direction,
             isotropic=one.inverse - other.inverse,
-            bends=[
+            hessian_terms=[
                 (-one.inverse, one.direction, one.direction),
                 (other.inverse, other.direction, other.direction),
             ],

@@ -9,14 +9,14 @@ import numpy as np
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.costs.keys import POINT, SIGMA, Holds, Key
+from cadgt_ros.problem.costs.keys import POINT, SIGMA, EntryShape, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
 
 _ON_TOP = 1e-9  # Within this share of a measurement's own length, a point is on top of a place.
 
 
-class Ray(NamedTuple):
+class LineOfSight(NamedTuple):
     """The way from a place to a point, for each measurement."""
 
     distance: Floats
@@ -28,12 +28,16 @@ class Ray(NamedTuple):
     """The distance, or 0 on top of the place."""
 
     @classmethod
-    def along(cls, way: Floats, length: Floats | float, away: Floats) -> "Ray":
-        """Return the ray along vectors. On top of the place, `away` stands in for its direction."""
+    def along(
+        cls, way: Floats, length: Floats | float, fallback_direction: Floats
+    ) -> "LineOfSight":
+        """Return it along vectors. On top of the place, it takes the fallback direction."""
         distance = np.sqrt(np.einsum("ik,ik->k", way, way))
         apart = distance > _ON_TOP * length
         inverse = apart / np.where(apart, distance, 1.0)
-        direction = way * inverse if apart.all() else np.where(apart, way * inverse, away)
+        direction = (
+            way * inverse if apart.all() else np.where(apart, way * inverse, fallback_direction)
+        )
         return cls(distance, direction, inverse, apart * distance)
 
 
@@ -43,7 +47,7 @@ class RangeCost(TermFromPlaces):
     kind = "range"
     keys: ClassVar[dict[str, Key]] = {
         "at": POINT,
-        "value": Key(Holds.NUMBER, possible=lambda value: value >= 0.0),
+        "value": Key(EntryShape.NUMBER, possible=lambda value: value >= 0.0),
         "sigma": SIGMA,
     }
 
@@ -53,13 +57,15 @@ class RangeCost(TermFromPlaces):
         self._length = abs(self._value) + self.fields["sigma"]
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
-        ray = Ray.along(points - self._places, self._length, self._assembly.away)
+        ray = LineOfSight.along(
+            points - self._places, self._length, self._assembly.fallback_direction
+        )
         return Prediction(
             miss=ray.distance - expected,
             error=self._roundoff * (ray.distance + abs(expected)),
             slope=ray.direction,
             isotropic=ray.inverse,
-            bends=[(-ray.inverse, ray.direction, ray.direction)],
+            hessian_terms=[(-ray.inverse, ray.direction, ray.direction)],
             clearance=ray.clearance,
             reach=np.maximum(ray.distance, self._length),
         )

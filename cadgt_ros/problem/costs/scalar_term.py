@@ -41,8 +41,8 @@ class Prediction(NamedTuple):
     slope: Floats
     """∇h, of shape (m, K)."""
     isotropic: Floats | None = None
-    """∇²h is this times the identity, plus the `bends`."""
-    bends: Sequence[Product] = ()
+    """∇²h is this times the identity, plus the `hessian_terms`."""
+    hessian_terms: Sequence[Product] = ()
     """Weights w and unit vectors a, b, each for the symmetric part of w·abᵀ."""
     slope_error: Floats | None = None
     """A bound on the rounding in every entry of the slope, if they can cancel."""
@@ -82,7 +82,7 @@ class ScalarTerm(Term):
         """
 
     @property
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Whether any measurement speaks of each entry of x."""
         width = self._size + self._assembly.offset
         return self._assembly.touched(np.ones((width, self.count), dtype=np.bool_))
@@ -96,33 +96,45 @@ class ScalarTerm(Term):
         (r, error, slope, at), assembly = self._linearise(x), self._assembly
         size, steepness = abs(r), abs(slope)
         weight, second = self.loss.weights(size)
-        pull, value = weight * r, float(self.loss.value(size).sum())
-        pull_error = self.loss.steepest(size, error) * error + self._roundoff * abs(pull)
-        share = pull * self._precision
+        influence, value = weight * r, float(self.loss.value(size).sum())
+        influence_error = self.loss.steepest(size, error) * error + self._roundoff * abs(influence)
+        share = influence * self._precision
         hessian = assembly.matrix(
-            [(second, slope, slope), *((share * bend, a, b) for bend, a, b in at.bends)],
+            [
+                (second, slope, slope),
+                *((share * hessian_size, a, b) for hessian_size, a, b in at.hessian_terms),
+            ],
             isotropic=None if at.isotropic is None else share * at.isotropic,
         )
 
         roundoff = self._roundoff + assembly.matrix_roundoff
         second_error = self.loss.change(size, error) + roundoff * weight
-        gradient_errors = steepness * (pull_error + assembly.vector_roundoff * abs(pull))
-        bend = sum(
-            abs(each) for each in (at.isotropic, *(b[0] for b in at.bends)) if each is not None
+        gradient_errors = steepness * (influence_error + assembly.vector_roundoff * abs(influence))
+        hessian_size = sum(
+            abs(each)
+            for each in (at.isotropic, *(b[0] for b in at.hessian_terms))
+            if each is not None
         )
-        blur = 2.0 * (pull_error + roundoff * abs(pull)) * self._precision * bend
+        rounding = (
+            2.0 * (influence_error + roundoff * abs(influence)) * self._precision * hessian_size
+        )
         if at.slope_error is not None:
-            slip = at.slope_error * self._precision
-            gradient_errors += slip * (abs(pull) + pull_error)
-            blur += (weight + second_error) * slip * (2.0 * steepness.max(axis=0) + slip)
+            slope_rounding = at.slope_error * self._precision
+            gradient_errors += slope_rounding * (abs(influence) + influence_error)
+            rounding += (
+                (weight + second_error)
+                * slope_rounding
+                * (2.0 * steepness.max(axis=0) + slope_rounding)
+            )
         hessian_errors = [(second_error, steepness, steepness)]
         if not self.linear:
             ones = np.ones_like(slope)
-            hessian_errors.append((blur, ones, ones))
+            hessian_errors.append((rounding, ones, ones))
         return Expansion(
             value=value,
-            value_error=float((abs(pull) + pull_error) @ error) + self._sum_roundoff * value,
-            gradient=assembly.vector(slope, pull),
+            value_error=float((abs(influence) + influence_error) @ error)
+            + self._sum_roundoff * value,
+            gradient=assembly.vector(slope, influence),
             hessian=hessian,
             model=hessian if self.quadratic else assembly.matrix([(weight, slope, slope)]),
             gradient_error=assembly.vector(gradient_errors, 1.0, signed=False),
@@ -130,7 +142,7 @@ class ScalarTerm(Term):
             reach=float(np.mean(at.reach)),
         )
 
-    def variation(self, x: Floats, radius: float) -> Floats | None:
+    def hessian_variation(self, x: Floats, radius: float) -> Floats | None:
         """Return the bound above, or None if some h is not smooth on the ball."""
         (r, error, slope, at), assembly = self._linearise(x), self._assembly
         move = radius * (math.sqrt(2.0) if assembly.relative else 1.0) * (1.0 + self._roundoff)
@@ -147,9 +159,9 @@ class ScalarTerm(Term):
         )
         size, shift = abs(r), shift + error
         steepest = self.loss.steepest(size, shift)
-        pull = self.loss.weights(size)[0] * size + steepest * shift
+        influence = self.loss.weights(size)[0] * size + steepest * shift
         along = self.loss.change(size, shift) + steepest * turn / np.where(turn > 0.0, first, 1.0)
-        across = steepest * ((first + turn) * turn + shift * second) + pull * third * move
+        across = steepest * ((first + turn) * turn + shift * second) + influence * third * move
         bound = assembly.matrix([(along, slope, slope)], isotropic=across)
         return rounded_up(bound, self._roundoff + assembly.matrix_roundoff)
 

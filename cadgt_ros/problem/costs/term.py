@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.array_checks import Floats, checked_dimension
 from cadgt_ros.problem.costs.jacobian_assembly import Assembly
-from cadgt_ros.problem.costs.keys import Holds, Key, matrices, numbers, points, positive
+from cadgt_ros.problem.costs.keys import EntryShape, Key, matrices, numbers, points, positive
 from cadgt_ros.problem.costs.losses import DEFAULT_WIDTH, LOSSES
 from cadgt_ros.problem.costs.objective import Part
 from cadgt_ros.problem.costs.term_indices import ROLES, Names, Placement
@@ -182,7 +182,7 @@ class Term(Part):
         return Placement(size, {"of": np.arange(size)[None]})
 
     def _holds_points(self, key: str) -> bool:
-        return self.keys[key].holds is Holds.POINT
+        return self.keys[key].entry_shape is EntryShape.POINT
 
     def _check_keys(self, given: Mapping[str, ArrayLike], placement: Placement) -> None:
         for role in placement.entries.keys() - self.roles:
@@ -210,7 +210,7 @@ class Term(Part):
                         f"{key} has size {rows.shape[1]}, but {source} has size {size}"
                     )
                 fields[key] = rows[:, :least]
-            elif self.keys[key].holds is Holds.MATRIX:
+            elif self.keys[key].entry_shape is EntryShape.MATRIX:
                 fields[key] = matrices(key, array, size)
             else:
                 fields[key] = numbers(key, positive(key, array) if key == "sigma" else array)

@@ -98,7 +98,7 @@ class SmoothCost(Part):
         return False
 
     @property
-    def constrains(self) -> Flags:
+    def depends_on(self) -> Flags:
         """Every entry, as far as is known."""
         return np.ones(self._dimension, dtype=np.bool_)
 
@@ -111,10 +111,13 @@ class SmoothCost(Part):
         if uneven.max() > max(_ASYMMETRY, operations * hessian_epsilon) * size.max():
             raise self._failure("hessian", x, "returned a matrix that is not symmetric")
         values, vectors = np.linalg.eigh(hessian)
-        lift, roots = vectors * np.sqrt(np.maximum(-2.0 * values, 0.0)), np.sqrt(size.diagonal())
+        diagonal_shift, roots = (
+            vectors * np.sqrt(np.maximum(-2.0 * values, 0.0)),
+            np.sqrt(size.diagonal()),
+        )
         hessian_error = uneven + operations * hessian_epsilon * (size + np.outer(roots, roots))
         if hessian_epsilon > EPSILON:  # The function has rounded x as well.
-            change = self.variation(x, hessian_epsilon * float(np.linalg.norm(x)))
+            change = self.hessian_variation(x, hessian_epsilon * float(np.linalg.norm(x)))
             if change is not None:
                 hessian_error += np.sqrt(np.outer(change.diagonal(), change.diagonal()))
         value = value_error = math.nan
@@ -129,13 +132,13 @@ class SmoothCost(Part):
             value_error=value_error,
             gradient=gradient,
             hessian=hessian,
-            model=hessian + lift @ lift.T,
+            model=hessian + diagonal_shift @ diagonal_shift.T,
             gradient_error=operations * gradient_epsilon * (abs(gradient) + size @ abs(x)),
             hessian_error=hessian_error,
             reach=math.inf,
         )
 
-    def variation(self, x: Floats, radius: float) -> Floats | None:
+    def hessian_variation(self, x: Floats, radius: float) -> Floats | None:
         """Return radius·L."""
         if not radius < math.inf:
             return None

@@ -56,8 +56,8 @@ def constraints_from_messages(
 def constrained_round_to_message(packet: Packet) -> msg.ConstrainedRound:
     """Return the message for a packet with postings."""
     postings = [
-        msg.Posting(robot=robot, round=number, constraints=[*map(constraint_to_message, holding)])
-        for robot, number, holding in packet.postings
+        msg.Posting(robot=robot, round=number, constraints=[*map(constraint_to_message, own)])
+        for robot, number, own in packet.postings
     ]
     return msg.ConstrainedRound(round=packet_to_message(packet), postings=postings)
 

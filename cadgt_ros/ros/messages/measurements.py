@@ -8,8 +8,8 @@ from builtin_interfaces.msg import Time
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.invalid_readings import sifted
-from cadgt_ros.problem.costs.keys import Holds
+from cadgt_ros.problem.costs.invalid_readings import without_invalid_readings
+from cadgt_ros.problem.costs.keys import EntryShape
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.costs.term_indices import ROLES
@@ -61,7 +61,7 @@ def terms_from_messages(
     for index, message in enumerate(messages):
         try:
             kind, given = _keywords(message, dimension, unknowns)
-            usable, complaint = sifted(kind, given)
+            usable, complaint = without_invalid_readings(kind, given)
             if complaint:
                 warn(complaint)
             if usable:
@@ -109,10 +109,13 @@ def _keywords(
             raise InputError(f"a {name} term takes no {key}")
         else:
             # A kind that speaks of the first axes alone takes points with or without the others.
-            whole = spec.holds is not Holds.POINT or array.size in (size, size * len(message.value))
+            whole = spec.entry_shape is not EntryShape.POINT or array.size in (
+                size,
+                size * len(message.value),
+            )
             axes = min(kind.axes or size, size)
             width = size if whole and array.size != axes * len(message.value) else axes
-            if array.size % (each := width**spec.holds):
+            if array.size % (each := width**spec.entry_shape):
                 raise InputError(f"{key} has {array.size} values, but a measurement needs {each}")
-            given[key] = array.reshape(-1, *[width] * spec.holds)
+            given[key] = array.reshape(-1, *[width] * spec.entry_shape)
     return kind, given

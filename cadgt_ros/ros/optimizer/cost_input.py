@@ -48,7 +48,7 @@ class CostInput:
         self._set_cost = set_cost
         self._timeout = float(node.get_parameter("timeout").value)
         self._sources = CostSources(CostByKind.of(robot.cost))
-        self._unknowns, self._doubts = unknowns, robot.cost.doubts
+        self._unknowns, self._input_warnings = unknowns, robot.cost.input_warnings
         self._repeatable: Any = None
         self._faults: dict[str, str] = {}
         """By topic, what was wrong with the last measurements. It is said until the next ones."""
@@ -75,13 +75,13 @@ class CostInput:
     def _warn(self) -> None:
         for topic, fault in self._faults.items():
             self._robot.warnings.remark(f"what came on {topic}", fault, time.monotonic())
-        if self._doubts:
-            self._robot.warnings.remark("doubts", self._doubts[0], time.monotonic())
+        if self._input_warnings:
+            self._robot.warnings.remark("input_warnings", self._input_warnings[0], time.monotonic())
 
     def _take(self, sources: CostSources, stamp: int) -> None:
-        cost = sources.pieces.total()
+        cost = sources.by_kind.total()
         self._set_cost(cost, stamp)
-        self._sources, self._repeatable, self._doubts = sources, None, cost.doubts
+        self._sources, self._repeatable, self._input_warnings = sources, None, cost.input_warnings
 
     def _refuse(self, topic: str, reason: str) -> None:
         self._robot.warnings.add(topic, reason, time.monotonic())
@@ -111,7 +111,7 @@ class CostInput:
         self._warn()
 
     def _changed(self, changes: list[Parameter]) -> CostSources | None:
-        quadratic = changed_cost(self._sources.pieces.quadratic, changes)
+        quadratic = changed_cost(self._sources.by_kind.quadratic, changes)
         return self._sources.with_quadratic(quadratic) if quadratic else None
 
     def _check_parameters(self, changes: list[Parameter]) -> SetParametersResult:

@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.gauge_freedom import describe, freedoms, parts_of
+from cadgt_ros.problem.gauge_freedom import describe, gauge_freedoms, parts_of
 from cadgt_ros.problem.goodness_of_fit import Residuals
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.robot import Robot
@@ -85,7 +85,7 @@ class SolutionPublisher:
             return []
         held = [each.constraint for each in report.active_set.constraints]
         pinned = Region(len(report.x), {"": held}).equalities[0]
-        found = freedoms(report.mean_curvature, report.x, self._parts, pinned)
+        found = gauge_freedoms(report.mean_curvature, report.x, self._parts, pinned)
         return [describe(found)] if found else []
 
     def _judge_fit(self) -> None:

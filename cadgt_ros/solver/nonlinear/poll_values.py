@@ -87,7 +87,7 @@ def _has_function(cost: Objective) -> bool:
 
 def _anchored(cost: Objective) -> bool:
     parts = cost.convex_parts()
-    return parts is not None and bool(parts.constrains.any())
+    return parts is not None and bool(parts.depends_on.any())
 
 
 def _dispersion(factors: Floats, models: Floats) -> float:

@@ -94,7 +94,11 @@ class Expanded:
     def variation(self, index: int, radius: float) -> Floats | None:
         """Return one robot's bound on the change of its Hessian within a radius of the point."""
         try:
-            return self.costs[index].variation(self.point, radius) if radius < math.inf else None
+            return (
+                self.costs[index].hessian_variation(self.point, radius)
+                if radius < math.inf
+                else None
+            )
         except CostError as error:
             raise self._named(index, error) from error
 

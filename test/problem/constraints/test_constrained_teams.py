@@ -24,18 +24,20 @@ def random_team(random, awkward):
         costs.append(Cost((h + h.T) / 2, random.normal(size=dimension) * random.choice([1, 10])))
     free = np.linalg.solve(sum(c.h for c in costs), sum(c.h @ c.b for c in costs))
     constraints = awkward(random, free)
-    dealt = [one if random.random() < 0.2 else {random.integers(size): one} for one in constraints]
+    by_robot = [
+        one if random.random() < 0.2 else {random.integers(size): one} for one in constraints
+    ]
     edges = [(i, random.integers(i)) for i in range(1, size)] + [(0, size - 1)]
     starts = random.normal(size=(size, dimension)) * random.choice([0, 1, 100])
-    return Team.from_costs(costs, edges, x0=starts, constraints=dealt), costs, constraints
+    return Team.from_costs(costs, edges, x0=starts, constraints=by_robot), costs, constraints
 
 
 def within_rounding(team, x):
     """Whether x meets the constraints as docs/constraints.md says."""
     way = abs(x) + abs(team.starts).max() + abs(team.region.nearest(team.starts[0])).max()
     for held in team.region.constraints:
-        if slabs := (one := held.constraint).slabs(len(x)):
-            rows, lower, upper = slabs
+        if as_linear := (one := held.constraint).as_linear(len(x)):
+            rows, lower, upper = as_linear
             room = 2e-14 * abs(rows) @ (way + 1e-15)
             met = (lower - room <= rows @ x).all() and (rows @ x <= upper + room).all()
         else:

@@ -10,7 +10,7 @@ import pytest
 from cadgt_ros import Cost
 from cadgt_ros.problem.constraints import projection
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.constraints.quadratic_program import Outcome
+from cadgt_ros.problem.constraints.quadratic_program import QpSolution
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
 from cadgt_ros.problem.positive_definite import whiten
 
@@ -86,8 +86,10 @@ def test_a_bound_that_binds_is_met_exactly():
 
 @pytest.mark.parametrize(("point", "weight"), [(1.001, 1.0), (0.999, 1.0), (1.0, -1.0)])
 def test_a_wrong_answer_of_the_search_is_not_valid(monkeypatch, point, weight):
-    wrong = Outcome(np.longdouble([point, 0]), np.array([0]), np.longdouble([weight]), solved=True)
-    monkeypatch.setattr(projection, "search", lambda *_: [wrong])
+    wrong = QpSolution(
+        np.longdouble([point, 0]), np.array([0]), np.longdouble([weight]), solved=True
+    )
+    monkeypatch.setattr(projection, "sqp_iterates", lambda *_: [wrong])
     region = Region(2, {"a": [Linear([1, 1], upper=1)]})
     assert not region.project(np.full(2, 2.0), np.zeros(2), np.eye(2)).valid
 
