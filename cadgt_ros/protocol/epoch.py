@@ -112,6 +112,17 @@ class Epoch:
         return bool(self.membership.found) and self.iteration.rounds > self.identity.hops
 
     @property
+    def interruptible(self) -> bool:
+        """Whether a new epoch would take no verdict from anyone, and undo only a few rounds.
+
+        A robot d links away is at most d rounds behind. So all have had the last verdict when we
+        are as many rounds into the next solve as the farthest member is away.
+        """
+        iteration = self.iteration
+        lead = iteration.rounds - iteration.solve_round - self.membership.eccentricity
+        return iteration.following or (iteration.solve_round > 0 and 0 <= lead <= 1)
+
+    @property
     def due(self) -> bool:
         """Whether the current round should be sent."""
         if self.waiting:

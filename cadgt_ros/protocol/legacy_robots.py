@@ -1,5 +1,9 @@
 """All that the protocol does for robots of earlier releases.
 
+Releases 0.1 and 0.2 send no hello. Such a robot averages with every neighbour that hears it, so we
+never give up a link to one. A hello may be lost or late, so its absence proves nothing: the second
+bit of `boot` says whether to wait for one.
+
 Release 0.1 solves quadratics as we do, but knows nothing of the descent.
 
 - It is told from later ones by the top bit of `boot`, because only the membership passes through
@@ -20,12 +24,18 @@ MARK = "needs cadgt_ros 0.2/"
 """Opens the `rule` of a packet that release 0.1 must refuse. Its warning shows just these words."""
 
 _SINCE_0_2 = 2**63  # In `boot`. Release 0.1 counts nanoseconds since 1970, which stay below it.
+_SINCE_0_3 = _SINCE_0_2 | 2**62  # Release 0.2 reaches this in the year 2116.
 _SIGNALS_OF_0_1 = SIGNAL_COUNT + 4  # In each of its layers, when a cost is not quadratic.
 
 
 def boot_number(time: int) -> int:
     """Return the `boot` of a run that began at this time."""
-    return _SINCE_0_2 | time
+    return _SINCE_0_3 | time
+
+
+def sends_hello(boot: int) -> bool:
+    """Return whether a robot is of release 0.3 or later."""
+    return boot >= _SINCE_0_3
 
 
 def all_know_the_descent(members: Iterable[Member]) -> bool:

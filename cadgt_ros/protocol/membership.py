@@ -24,6 +24,8 @@ class Membership:
         """Every member's name, once all are known and no two share a name."""
         self.missing: tuple[str, ...] = self.absent
         """The names that a member is configured to link with, and that are not members."""
+        self.eccentricity = 0
+        """The most links to any member that has been found so far."""
         self.repeated_name: str | None = None
         self.known = set(self.found)
         """The members that have been found so far."""
@@ -39,7 +41,9 @@ class Membership:
             self.found = self.absent = ()
             return
         self.found, self.absent = tuple(sorted(found)), tuple(sorted(absent))
-        if not found:
+        if found:
+            self.eccentricity += 1
+        else:
             names = Counter(member.name for member in self.known)
             self.missing = tuple(sorted(self._all_absent - names.keys()))
             if len(names) == len(self.known):

@@ -35,6 +35,8 @@ class Peer:
     """The last of our rounds of `epoch` that it is known to have."""
     round_trip: float = math.inf
     """The seconds from our sending a round until its next one arrives, when nothing is lost."""
+    quality: float = 1.0
+    """How well the link delivers, from 0 to 1. It is 1 where that is not measured."""
     namesake: tuple[int, float] | None = None
     """The boot of a younger robot of its name, and when that was first heard."""
 

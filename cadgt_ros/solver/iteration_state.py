@@ -91,6 +91,8 @@ class State:
         """The error bound speaks of a local minimum."""
         self.active_set = _FREE
         """The team's constraints, and which of them bind at the answer or exclude each other."""
+        self.following = False
+        """The solve is taking in changes of cost, so it has no verdict in sight."""
         self.outdated = False
         """The answer is that of an earlier solve, and stands until this one has its own."""
 

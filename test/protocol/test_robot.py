@@ -227,7 +227,7 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
     for now in np.arange(0.0, 1.0, 0.05):
         packets = [packet for robot in robots for packet in robot.tick(now)]
         for packet in packets:
-            for other in links[packet.boot % 2**63]:
+            for other in links[packet.boot % 2**62]:
                 packets += robots[other].receive(packet, now)
     for robot in robots:
         assert (robot.phase, robot.report().error_bound) == (Phase.SOLVING, math.inf)

@@ -87,6 +87,7 @@ class Steps:
         change = exchange.change_of_cost()
         self._past.append(tracker.x)
         heard = len(self._past) > state.hops
+        state.following = change is not None and not descent_requested
         if heard and descent_requested:
             state.outdated = state.error_bound < math.inf
             return Handover(self._past[0], agreed=top.gap == 0.0)
