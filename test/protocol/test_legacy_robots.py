@@ -104,7 +104,7 @@ def test_on_other_costs_they_part_for_good_say_why_and_meet_again(old, mixing, r
     settled = epochs(network)
     network.run(20.0)
     assert epochs(network) == settled
-    assert "'c': its rule is 'needs cadgt_ros 0.2'" in network.robots["b"].warnings.take()[0]
+    assert "'c': its rule is 'needs cadgt_ros 0.2'" in network.robots["b"].notices.take()[0]
     assert "'b': it runs cadgt_ros 0.1" in network.robots["c"].warnings.take()[0]
 
     costs = [PATH.cost(i) for i in range(4)]
