@@ -77,7 +77,8 @@ def main() -> None:
             failed.append(path.stem)
     print(
         f"{len(rounds)} converged, in {min(rounds)} to {max(rounds)} rounds, median "
-        f"{statistics.median(rounds):g}; not converged: {failed}; confirmed: {dict(judge.verdicts)}"
+        f"{statistics.median(rounds):g}; not converged: {failed}; "
+        f"{judge.verdicts.total()} bounds confirmed, {judge.widened.total()} only up to rounding"
     )
 
 

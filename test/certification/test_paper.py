@@ -59,7 +59,7 @@ def test_a_loop_gain_below_one_bounds_the_true_radius_at_any_step(random_team, t
         if margin := paper.certified_margin(beta, sigma, eta):
             certified += 1
             assert true_radius(weights, curvatures, beta) <= 1 - margin + 1e-7
-    assert certified > 75
+    assert certified >= 105
 
 
 @pytest.mark.parametrize("sigma", [1e-6, 0.2, 0.9, 1 - 1e-9])

@@ -181,7 +181,7 @@ def test_500_random_floor_plans():
             for robot, own in zip(fleet.robots.values(), maps, strict=True):
                 assert clearance(own, robot.meeting.slot) >= RADIUS - 1e-6, seed
             outcomes["moved" if abs(place - fleet.optimum()[0]) > 1e-5 else "at the optimum"] += 1
-    assert min(outcomes[key] for key in ("none moves", "moved", "at the optimum")) >= 30
+    assert min(outcomes[key] for key in ("none moves", "moved", "at the optimum")) >= 80
 
 
 def test_a_tie_goes_the_same_way_for_all():

@@ -38,4 +38,4 @@ def test_a_command_held_for_half_a_second_takes_at_most_half_of_any_gap():
         for time in np.linspace(0, 0.5, 6):
             advance = (pose.advance(command, time).position * others.conj()).real / abs(others)
             assert (advance <= np.maximum(abs(others) - drive.keep_out, 0) / 2 + 1e-12).all()
-    assert moving > 50
+    assert moving > 120

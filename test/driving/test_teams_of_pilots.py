@@ -136,7 +136,7 @@ def test_the_formation_moves_off_a_robot_that_died_on_a_slot():
 def test_a_finished_formation_stays_when_one_of_it_dies():
     roles = scatter(5, 7)
     before, after = play(roles), play(roles, deaths={"robot_2": 10.0})
-    assert before.time < 10.0
+    assert before.time < 6.5
     assert after.poses == before.poses
 
 

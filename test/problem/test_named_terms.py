@@ -103,7 +103,7 @@ def test_variation_bounds_the_hessian_and_is_as_sparse(kind, relative, offset, l
         ]:
             change = cost.expand(x + radius * way / np.linalg.norm(way)).hessian - here.hessian
             used.append(np.linalg.norm(factor @ change @ factor.T, 2))
-    assert len(used) >= 30
+    assert len(used) >= 55
     assert max(used) <= 1 + 1e-9
     assert max(used) > 0.1 or cost.quadratic
 

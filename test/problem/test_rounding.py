@@ -26,7 +26,6 @@ from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED_EPSILON, product
 
 TEAMS = int(os.environ.get("CADGT_BOUNDS", "240"))
-SHARES = 4
 WAYS = ["matrix", "information", "covariance", "least squares", "linear", "sum", "node", "all"]
 
 exact = np.vectorize(lambda number: Fraction(*number.as_integer_ratio()), otypes=[object])
@@ -247,11 +246,10 @@ def random_team(seed):
     return team, [each for _, own in drawn for each in own], settings
 
 
-@pytest.mark.parametrize("share", range(SHARES))
-def test_no_bound_of_a_quadratic_team_is_false(share):
+def test_no_bound_of_a_quadratic_team_is_false():
     """CADGT_BOUNDS=20000 runs that many teams, and -s shows how they ended."""
     endings = Counter()
-    for seed in range(share * TEAMS // SHARES, (share + 1) * TEAMS // SHARES):
+    for seed in range(TEAMS):
         try:
             team, truths, settings = random_team(seed)
         except InputError:
@@ -261,7 +259,7 @@ def test_no_bound_of_a_quadratic_team_is_false(share):
         endings[result.phase.name] += 1
         assert result.error_bound == math.inf or entry_shape(result, optimum(truths)), seed
     print(dict(endings))
-    assert endings["CONVERGED"] > 0.7 * endings.total()
+    assert endings["CONVERGED"] >= 0.84 * TEAMS  # 85% of the first 240, and 87% of 20,000.
 
 
 def bowl(h, b):

@@ -123,7 +123,7 @@ def test_variation_bounds_the_hessian_on_the_ball_and_is_not_idle(kind, loss):
             z = x + radius * random.choice([1, random.random()]) * way / np.linalg.norm(way)
             change = cost.expand(z).hessian - here.hessian
             used.append(np.linalg.norm(factor @ change @ factor.T, 2))
-    assert len(used) > 300
+    assert len(used) > 420
     assert max(used) <= 1 + 1e-9
     assert max(used) > 0.3 or (cost.convex and loss == "squared")
 

@@ -293,6 +293,7 @@ def test_teams_follow_constraints_that_change_and_no_claim_is_false(seed):
             assert report.members == tuple(sorted(names))
             assert report.error_bound <= TOLERANCE or phase is Phase.INFEASIBLE
             auditor.confirm(report, problems)
+    auditor.judge.cap_widened(0)  # None of these constraints are degenerate.
 
 
 @pytest.mark.parametrize("seed", [463, 711, 781])

@@ -106,8 +106,8 @@ def test_fast_sensors_give_no_fewer_targets(fusion_team):
         return len(team.targets(since=1.0))
 
     slow = targets(2)
-    assert slow >= 5 * 3
-    assert min(targets(30), targets(100)) >= slow / 2
+    assert slow >= 5 * 4
+    assert min(targets(30), targets(100)) >= 2.4 * slow
 
 
 def worst(team, truth, since=0.0):

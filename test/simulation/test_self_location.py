@@ -152,7 +152,7 @@ def test_no_bound_is_false_and_most_teams_converge(share):
             best = minimum_near(terms, team.unknowns, x[0])
             assert length(x - best).max() <= bound + 1e-11, seed
     print(dict(endings))
-    assert endings["CONVERGED"] >= 0.85 * endings.total()
+    assert endings["CONVERGED"] >= 0.99 * endings.total()  # 998 of the first 1,000.
 
 
 @pytest.mark.parametrize("seed", range(max(TEAMS // 50, 2)))

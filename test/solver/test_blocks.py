@@ -98,7 +98,7 @@ def test_bounds_hold_in_exact_arithmetic_where_rounding_decides(seed):
         (generators.dense(30), 0.5),
         (generators.ring(20), 0.15),
         (generators.star(10), 0.2),
-        (generators.geometric(30), 0.25),
+        (generators.geometric(30), 0.13),
     ],
 )
 @pytest.mark.parametrize("spread", [0.0, 10.0], ids=["one start", "random starts"])
@@ -116,7 +116,7 @@ def test_a_ring_of_a_thousand_converges_with_the_defaults():
     result = simulate(team)
     assert result.converged
     assert abs(result.x - team.optimum).max() <= result.error_bound
-    assert result.rounds < 6000
+    assert result.rounds < 4500
 
 
 def test_a_new_cost_keeps_what_the_team_knows_of_its_network():
@@ -148,8 +148,10 @@ def test_costs_that_change_faster_than_the_team_solves_leave_it_answers(mixing):
         report = network.robots["a"].report()
         if report.error_bound <= 1e-3:
             precise.append((stamp, report.cost_stamp))
-    assert len(precise) > (500 if mixing == "chebyshev" else 200)
-    assert max(now - spoken_of for now, spoken_of in precise) < 150
+    assert len(precise) > (560 if mixing == "chebyshev" else 290)
+    assert max(now - spoken_of for now, spoken_of in precise) < (
+        36 if mixing == "chebyshev" else 70
+    )
     network.run(2.0)
     report = network.robots["a"].report()
     assert (report.phase, report.cost_stamp) == (Phase.CONVERGED, 600)

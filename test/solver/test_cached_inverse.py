@@ -50,7 +50,7 @@ def test_signals_from_an_earlier_inverse_are_upper_bounds(name, monkeypatch):
 
     monkeypatch.setattr(cached_inverse.CachedInverseNorms, "_reuse", checking)
     result = solve_team(team)
-    assert len(checked) > 20
+    assert len(checked) > 30
     assert all(checked)
     assert np.linalg.norm(result.x - team.optimum, axis=-1).max() <= result.error_bound
 

@@ -17,6 +17,7 @@ from cadgt_ros.solver.max_consensus_poll import BALLOT_SIZE
 from cadgt_ros.solver.phase import Phase
 
 PROBLEMS = int(os.environ.get("CADGT_PROBLEMS", "200"))
+SHARES = 2
 BEACONS = np.array([[0.0, 0.0], [6.0, 0.0], [5.0, 5.0], [0.0, 4.0]])
 TARGET = np.array([2.0, 3.0])
 RANGES = np.linalg.norm(BEACONS - TARGET, axis=1) + np.array([0.1, -0.2, 0.05, 0.15])
@@ -79,10 +80,10 @@ def random_problem(random):
     return team, loss, lambda x: np.concatenate([residual(x, *part) for part in parts])
 
 
-@pytest.mark.parametrize("batch", range(PROBLEMS // 20))
-def test_no_bound_is_false_and_most_random_problems_converge(batch):
-    converged = 0
-    for seed in range(20 * batch, 20 * batch + 20):
+@pytest.mark.parametrize("share", range(SHARES))
+def test_no_bound_is_false_and_most_random_problems_converge(share):
+    converged, seeds = 0, range(share * PROBLEMS // SHARES, (share + 1) * PROBLEMS // SHARES)
+    for seed in seeds:
         team, loss, residuals = random_problem(np.random.default_rng(seed))
         result, claims = first_and_last_claims(team)
         converged += result.converged and len(claims) == 2
@@ -90,7 +91,7 @@ def test_no_bound_is_false_and_most_random_problems_converge(batch):
         for x, bound in claims:
             best = scipy_minimum(residuals, x[0], loss, bound)
             assert np.linalg.norm(x - best, axis=1).max() <= bound + 1e-7, seed
-    assert converged >= 14
+    assert converged >= 0.94 * len(seeds)  # 193 of the first 200.
 
 
 def first_and_last_claims(team):
@@ -155,7 +156,7 @@ def test_checked_steps_hold_where_newtons_method_diverges(x0, graph, mixing):
     result = simulate(Team.from_costs(costs, graph, x0=x0).with_settings(mixing=mixing))
     assert (result.converged, result.local) == (True, False)
     assert abs(result.x - 1).max() <= result.error_bound
-    assert result.rounds < 500
+    assert result.rounds < 180
 
 
 @EITHER_MIXING

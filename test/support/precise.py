@@ -13,6 +13,8 @@ from cadgt_ros import Cost
 from cadgt_ros.problem.constraints.shapes import Ball, Linear
 
 TINY = Decimal("1e-70")
+ROUNDINGS = (1e-16, 1e-15, 1e-14)
+"""The shares of their size by which constraints may move. The manual allows the last."""
 digits = np.vectorize(Decimal, otypes=[object])
 
 
@@ -127,10 +129,16 @@ def precise_minimum(h, q, constraints, near, widened=0.0, *, aligned=False):
 
 
 class Judge:
-    """Holds bounds and conflicts against the second solver, and counts its verdicts."""
+    """Holds bounds and conflicts against the second solver, and counts its verdicts.
+
+    A claim on degenerate constraints may hold only once they are moved by their rounding. That
+    check is weaker, so whoever uses a judge caps how often it was needed.
+    """
 
     def __init__(self):
         self.verdicts = Counter()
+        self.widened = Counter()
+        """The claims that held only for moved constraints, by the least move that it took."""
 
     def minimum(self, costs, constraints, near, widened=0.0, *, aligned=False):
         """The minimum of a sum of quadratics, or None if nothing is feasible."""
@@ -141,9 +149,9 @@ class Judge:
 
     def bound(self, costs, constraints, x, bound):
         """It holds as given, or else once the constraints are moved by their rounding."""
+        self.verdicts["bound"] += 1
         best = self.minimum(costs, constraints, x)
         if best is not None and distance(best, digits(x)) <= bound + 1e-70:
-            self.verdicts["bound"] += 1
             return
 
         def holds(widened):
@@ -152,16 +160,24 @@ class Judge:
                 return False
             return distance(moved, digits(x)) <= bound + 2 * distance(moved, further)
 
-        assert holds(1e-14) or holds(1e-15) or holds(1e-16)
-        self.verdicts["bound, up to rounding"] += 1
+        least = next(filter(holds, ROUNDINGS), None)
+        assert least, f"{x} is not within {bound} of the minimum"
+        self.widened[least] += 1
 
     def conflict(self, conflict, dimension):
         """Nothing is feasible as given, or else once rows that are parallel to 15 digits are so."""
         origin = np.zeros(dimension)
         problem = [Cost(1, origin)], [held.constraint for held in conflict.constraints], origin
-        exact = self.minimum(*problem) is None
-        assert exact or self.minimum(*problem, aligned=True) is None
-        self.verdicts["conflict" if exact else "conflict, up to rounding"] += 1
+        self.verdicts["conflict"] += 1
+        if self.minimum(*problem) is not None:
+            assert self.minimum(*problem, aligned=True) is None
+            self.widened["parallel"] += 1
+
+    def cap_widened(self, share):
+        """At most a share of the claims took the weaker check, and 1 in 200 a move above 1e-16."""
+        claims, wider = self.verdicts.total(), sum(self.widened[r] for r in ROUNDINGS[1:])
+        assert self.widened.total() <= share * claims, (self.widened, claims)
+        assert wider <= claims / 200, (self.widened, claims)
 
 
 def distance(one, other):

@@ -71,9 +71,10 @@ def test_no_bound_and_no_conflict_is_false_in_random_teams(awkward, judge):
                 assert within_rounding(team, x)
         if result.phase not in (Phase.CONVERGED, Phase.INFEASIBLE):
             given_up.append(seed)
-    print(phases, judge.verdicts, given_up)
-    assert phases["INFEASIBLE"] > 0.05 * TEAMS
-    assert len(given_up) <= 0.01 * TEAMS
+    print(phases, judge.widened, given_up)
+    assert 0.15 * TEAMS <= phases["INFEASIBLE"] <= 0.23 * TEAMS  # 20% of 600.
+    judge.cap_widened(0.05)  # 3.7% of those.
+    assert len(given_up) <= 0.003 * TEAMS  # About one in 1,000.
 
 
 def test_a_team_comes_to_rest_between_rows_that_are_parallel_to_seven_digits(awkward):
@@ -139,4 +140,4 @@ def test_a_conflict_is_found_soon_and_names_its_robots(settings):
     own = {0: Ball([0, 0], 4), 3: Box(-99), 5: Ball([12, 0], 5)}
     result = solve(np.ones(10), np.ones((10, 2)), "ring", constraints=own, **settings)
     assert (result.phase, result.conflict) == (Phase.INFEASIBLE, ("robot_1", "robot_6"))
-    assert result.rounds <= 30
+    assert result.rounds <= 8

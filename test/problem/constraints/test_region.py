@@ -50,10 +50,10 @@ def test_awkward_constraints_give_no_false_bound_or_conflict(awkward, judge, uni
         found, bound = settle(region, cost)
         judge.bound([cost], constraints, found.point, bound)
         loose += bound > 1e-6
-    print(judge.verdicts, loose)
-    assert judge.verdicts["conflict"] > 0.1 * REGIONS
-    assert judge.verdicts["bound"] > 0.7 * REGIONS
-    assert loose < (0.3 if units else 0.02) * REGIONS
+    print(judge.verdicts, judge.widened, loose)
+    assert 0.18 * REGIONS <= judge.verdicts["conflict"] <= 0.24 * REGIONS  # 21.5% of 2,000.
+    judge.cap_widened(0.08)  # 5.8% of those.
+    assert loose <= (0.035 if units else 0.002) * REGIONS  # 2.6% and none, of 1,000 each.
 
 
 @pytest.mark.parametrize(
