@@ -17,13 +17,13 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.parameter import Parameter
 from support.floor_plans import building, position_of
 
-from cadgt_ros.driving.free_space import Floor, Grid
+from cadgt_ros.driving.free_space import FreeSpace, Grid
 from cadgt_ros.driving.geofence import disc
 from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.experiments.comparison import markdown
 from cadgt_ros.msg import Ballots
+from cadgt_ros.ros.adapters.pose_messages import pose_to_message
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
-from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 from cadgt_ros.ros.runtime import qos
@@ -41,10 +41,13 @@ def ring(count: int) -> list[complex]:
     return [cmath.rect(0.3 + 0.11 * count, math.tau * index / count) for index in range(count)]
 
 
-def standing_room(floor: Floor) -> complex:
+def standing_room(free_space: FreeSpace) -> complex:
     """Return a point in the largest room."""
     cells = itertools.product(range(50, CELLS, 100), repeat=2)
-    rooms = {(point := position_of(floor.grid, *cell)): floor.room_of(point) for cell in cells}
+    rooms = {
+        (point := position_of(free_space.grid, *cell)): free_space.component_at(point)
+        for cell in cells
+    }
     largest = statistics.mode(filter(None, rooms.values()))
     return next(point for point, room in rooms.items() if room == largest)
 
@@ -52,11 +55,13 @@ def standing_room(floor: Floor) -> complex:
 def seconds(grid: Grid, robots: int, radius: float, *, limited: bool) -> tuple[float, float]:
     """Return the times to find the rooms, and to search all of them from outside the map."""
     began = time.process_time()
-    floor = Floor(grid, radius)
-    preparing, start = time.process_time() - began, standing_room(floor)
+    free_space = FreeSpace(grid, radius)
+    preparing, start = time.process_time() - began, standing_room(free_space)
     began = time.process_time()
     reaches = [disc(start + slot, 80.0) for slot in ring(robots)] if limited else []
-    place = floor.nearest(position_of(grid, -9, -9), ring(robots), floor.room_of(start), reaches)
+    place = free_space.nearest(
+        position_of(grid, -9, -9), ring(robots), free_space.component_at(start), reaches
+    )
     assert place is not None
     return preparing, time.process_time() - began
 
@@ -73,7 +78,7 @@ def map_message(grid: Grid) -> OccupancyGrid:
 def longest_gap(grids: list[Grid]) -> float:
     """Return the longest gap between a node's ticks, while it finds a place on each map."""
     ticks: list[float] = []
-    turns = [(map_message(grid), standing_room(Floor(grid, 0.25))) for grid in grids]
+    turns = [(map_message(grid), standing_room(FreeSpace(grid, 0.25))) for grid in grids]
 
     class Timed(RendezvousNode):
         def _tick(self) -> None:

@@ -27,7 +27,7 @@ from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.bringup.node_spec import NodeSpec
 from cadgt_ros.driving.free_space import Grid
 from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.ros.adapters.teammate_poses import pose_from_message, pose_to_message
+from cadgt_ros.ros.adapters.pose_messages import pose_from_message, pose_to_message
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime import qos
 

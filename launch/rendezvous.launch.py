@@ -21,9 +21,9 @@ from cadgt_ros.bringup import launch_actions
 from cadgt_ros.bringup.arguments import given_count, given_namespace
 from cadgt_ros.bringup.process_lifetime import claim_clock, fail_on_exit, parent_prefix
 from cadgt_ros.bringup.single_machine import keep_discovery_local
-from cadgt_ros.demo import gazebo
+from cadgt_ros.demo import gazebo_world
 from cadgt_ros.demo.demo_nodes import robot_processes, team_node
-from cadgt_ros.demo.scenario import Role, scatter
+from cadgt_ros.demo.scenario import RobotSpec, random_scenario
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import share_directory
 
@@ -62,7 +62,7 @@ def generate_launch_description() -> LaunchDescription:
 
 def _start(context: LaunchContext) -> Iterator[Action]:
     given = context.launch_configurations
-    roles = scatter(given_count(given, "robots"), given_count(given, "seed"))
+    specs = random_scenario(given_count(given, "robots"), given_count(given, "seed"))
     namespace = given_namespace(given)
     yield claim_clock(context)
     if given["local_only"] == "true":
@@ -72,14 +72,14 @@ def _start(context: LaunchContext) -> Iterator[Action]:
         # Gazebo's topics ignore the ROS domain, so two launches would share them.
         usual = f"cadgt_{secrets.token_hex(4)}"
         yield LogInfo(msg=f"GZ_PARTITION={context.environment.setdefault('GZ_PARTITION', usual)}")
-        yield from _gazebo(roles, namespace, headless=given["headless"] == "true")
+        yield from _gazebo(specs, namespace, headless=given["headless"] == "true")
     else:
-        simulator = team_node("kinematic_simulator", roles, namespace)
+        simulator = team_node("kinematic_simulator", specs, namespace)
         yield launch_actions.launch_node(simulator, on_exit=fail_on_exit("the simulator"))
-    watchdog = team_node("watchdog", roles, namespace)
+    watchdog = team_node("watchdog", specs, namespace)
     yield launch_actions.launch_node(watchdog, on_exit=fail_on_exit("the watchdog"))
-    yield launch_actions.launch_node(team_node("markers", roles, namespace))
-    for nodes in robot_processes(roles, namespace):
+    yield launch_actions.launch_node(team_node("markers", specs, namespace))
+    for nodes in robot_processes(specs, namespace):
         yield launch_actions.launch_node(*nodes)
     if given["rviz"] == "true":
         if "rviz2" not in get_packages_with_prefixes():
@@ -96,13 +96,13 @@ def _start(context: LaunchContext) -> Iterator[Action]:
         )
 
 
-def _gazebo(roles: Sequence[Role], namespace: str, *, headless: bool) -> Iterator[Action]:
+def _gazebo(specs: Sequence[RobotSpec], namespace: str, *, headless: bool) -> Iterator[Action]:
     if not shutil.which("gz") or "ros_gz_bridge" not in get_packages_with_prefixes():
         raise InputError(
             "Gazebo or its bridge is missing: run `sudo apt install ros-$ROS_DISTRO-ros-gz` and "
             "source ROS again, or launch with simulator:=kinematic"
         )
-    world, bridge = gazebo.write_files(roles, launch_actions.launch_directory())
+    world, bridge = gazebo_world.write_files(specs, launch_actions.launch_directory())
     # Server and window are two processes with no shell between, so that signals reach them.
     # They ignore a closed terminal, and any gentle signal in their first second.
     options = {"name": "gz", "output": "screen", "prefix": parent_prefix("KILL")}

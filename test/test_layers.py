@@ -138,6 +138,18 @@ def test_what_decides_a_launch_imports_no_ros():
     assert {"rclpy", "cadgt_ros.msg", *WITH_LAUNCH}.isdisjoint(loaded)
 
 
+def test_what_runs_with_nav2_needs_nothing_of_the_builtin_planner():
+    planner = "cadgt_ros.driving.builtin_planner"
+    users = {
+        module.removeprefix("cadgt_ros.")
+        for module, imported in module_graph().items()
+        if not module.startswith((planner, "cadgt_ros.demo"))
+        and any(other.startswith(planner) for other in imported)
+    }
+    # The node picks one of the two drivers.
+    assert users == {"ros.adapters.cmd_vel_driver", "ros.adapters.rendezvous"}
+
+
 def test_imports_point_one_way():
     upward = []
     for path in SOURCES:

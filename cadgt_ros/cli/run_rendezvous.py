@@ -20,15 +20,15 @@ from cadgt_ros.demo import animation
 from cadgt_ros.demo.arrival_monitor import ArrivalMonitor
 from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS, robot_processes, team_node
 from cadgt_ros.demo.recording import Recording
-from cadgt_ros.demo.scenario import Role, scatter
+from cadgt_ros.demo.scenario import RobotSpec, random_scenario
 from cadgt_ros.errors import InputError
 from cadgt_ros.ros.monitor import TeamMonitor
 from cadgt_ros.ros.runtime.topics import CLOCK
 
 _FORMATS = (".gif", *PICTURE_FORMATS)
 _TEAM_NODES = ("kinematic_simulator", "watchdog")
-_PATIENCE = 90.0  # Seconds for the run, and then some more for each robot.
-_PATIENCE_A_ROBOT = 10.0
+_TIMEOUT = 90.0  # Seconds for the run, and then some more for each robot.
+_TIMEOUT_A_ROBOT = 10.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,65 +49,65 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     """Run the scenario. The status is 0 if the living robots reached their slots untouched."""
-    roles = scatter(arguments.robots, arguments.seed)
-    _check(arguments, roles)
+    specs = random_scenario(arguments.robots, arguments.seed)
+    _check(arguments, specs)
     keep_discovery_local()
     # A namespace of its own keeps the run from driving, or hearing, any other robot here.
     namespace = f"/rendezvous_{os.getpid()}"
     with TeamMonitor() as monitor:
-        referee = ArrivalMonitor(monitor, roles, namespace)
-        failure = _run(monitor, referee, namespace, arguments.kill)
-    (print_json if arguments.json else _print)(_summary(referee.recording, failure))
+        arrivals = ArrivalMonitor(monitor, specs, namespace)
+        failure = _run(monitor, arrivals, namespace, arguments.kill)
+    (print_json if arguments.json else _print)(_summary(arrivals.recording, failure))
     if arguments.plot:
         with writing(arguments.plot):
-            animation.draw(referee.recording, arguments.plot)
+            animation.draw(arrivals.recording, arguments.plot)
     return int(bool(failure))
 
 
-def _check(arguments: argparse.Namespace, roles: Sequence[Role]) -> None:
+def _check(arguments: argparse.Namespace, specs: Sequence[RobotSpec]) -> None:
     if arguments.kill is not None:
-        if not 2 <= len(roles) <= MAX_SEPARATE_ROBOTS:
+        if not 2 <= len(specs) <= MAX_SEPARATE_ROBOTS:
             raise InputError(f"--kill needs from 2 to {MAX_SEPARATE_ROBOTS} robots")
-        if arguments.kill not in {role.name for role in roles}:
-            raise InputError(f"{arguments.kill}: the robots are robot_1 to {roles[-1].name}")
+        if arguments.kill not in {spec.name for spec in specs}:
+            raise InputError(f"{arguments.kill}: the robots are robot_1 to {specs[-1].name}")
     if arguments.plot:
         check_output(arguments.plot, _FORMATS)
 
 
 def _run(
-    monitor: TeamMonitor, referee: ArrivalMonitor, namespace: str, victim: str | None
+    monitor: TeamMonitor, arrivals: ArrivalMonitor, namespace: str, victim: str | None
 ) -> str | None:
     """Run the processes until the scenario is over. Return what went wrong, if anything did."""
-    recording = referee.recording
-    roles = list(recording.roles.values())
-    patience = _PATIENCE + _PATIENCE_A_ROBOT * len(roles)
+    recording = arrivals.recording
+    specs = list(recording.specs.values())
+    patience = _TIMEOUT + _TIMEOUT_A_ROBOT * len(specs)
     deadline = time.monotonic() + patience
-    with ChildProcesses() as children, ChildProcesses() as doomed, progress_line() as show:
-        helpers = [[team_node(executable, roles, namespace)] for executable in _TEAM_NODES]
+    with ChildProcesses() as children, ChildProcesses() as victims, progress_line() as show:
+        helpers = [[team_node(executable, specs, namespace)] for executable in _TEAM_NODES]
         remap, targets = {CLOCK: f"{namespace}{CLOCK}"}, []
-        for nodes in (*robot_processes(roles, namespace), *helpers):
+        for nodes in (*robot_processes(specs, namespace), *helpers):
             own_clock = (replace(node, remappings=remap) for node in nodes)
             if nodes[0].namespace == f"{namespace}/{victim}":
-                targets.append(doomed.start_nodes(*own_clock))
+                targets.append(victims.start_nodes(*own_clock))
             else:
                 children.start_nodes(*own_clock)
-        while not referee.is_finished():
+        while not arrivals.is_finished():
             monitor.spin(0.05)
-            if victim and targets and referee.is_under_way(victim):
+            if victim and targets and arrivals.is_under_way(victim):
                 while targets:
                     targets.pop().kill()
-                referee.note_kill(victim)
-            if failure := children.failure() or (doomed.failure() if targets else None):
+                arrivals.note_kill(victim)
+            if failure := children.failure() or (victims.failure() if targets else None):
                 return failure
             if time.monotonic() > deadline:
                 return f"not finished after {patience:.0f} s"
-            show(partial(_progress, referee))
+            show(partial(_progress, arrivals))
     return "two robots touched" if recording.smallest_gap <= 0 else None
 
 
-def _progress(referee: ArrivalMonitor) -> str:
-    count = f"{len(referee.arrived)} of {len(referee.recording.living)}"
-    return f"{referee.recording.now:.1f} s: {count} robots are at their slots"
+def _progress(arrivals: ArrivalMonitor) -> str:
+    count = f"{len(arrivals.arrived)} of {len(arrivals.recording.living)}"
+    return f"{arrivals.recording.now:.1f} s: {count} robots are at their slots"
 
 
 def _summary(recording: Recording, failure: str | None) -> dict[str, Any]:
@@ -118,18 +118,18 @@ def _summary(recording: Recording, failure: str | None) -> dict[str, Any]:
         "finished": not failure,
         "reason": failure,
         "seconds": recording.now,
-        "meeting_point": pair(recording.belief(recording.living[0]).point),
+        "meeting_point": pair(recording.solution(recording.living[0]).point),
         "smallest_gap": finite(recording.smallest_gap),
         "robots": {
             name: {
-                "weight": role.weight,
+                "weight": spec.weight,
                 "position": pair(recording.pose(name).position),
                 "slot_error": None
                 if name in recording.killed
                 else finite(recording.distance(name)),
                 "killed": name in recording.killed,
             }
-            for name, role in recording.roles.items()
+            for name, spec in recording.specs.items()
         },
     }
 

@@ -1,1 +1,1 @@
-"""The simulated rendezvous: its scenario, simulators, referee and pictures."""
+"""The simulated rendezvous: its scenario, simulators, monitor and pictures."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cadgt_ros.demo.palette import GREY, robot_color
 from cadgt_ros.demo.recording import Recording
-from cadgt_ros.driving.steering import Drive
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
 from cadgt_ros.simulation.plots import new_figure
 
 if TYPE_CHECKING:
@@ -68,21 +68,21 @@ class _Scene:
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
         times = np.arange(0.0, recording.now + _STEP, _STEP)
-        paths = np.array([recording.path(name, times) for name in recording.roles])
+        paths = np.array([recording.path(name, times) for name in recording.specs])
         # Leave out the time in which the processes start.
-        joined = [None not in (recording.slot(name, t) for name in recording.roles) for t in times]
+        joined = [None not in (recording.slot(name, t) for name in recording.specs) for t in times]
         first = int(np.argmax(joined))
         self.times, self._paths = times[first:], paths[:, first:]
         self._gaps = recording.gaps(self.times)
         self._distances = np.array(
             [
                 [recording.distance(n, t) if self._alive(n, t) else math.nan for t in self.times]
-                for n in recording.roles
+                for n in recording.specs
             ]
         )
         self.figure = new_figure(9.0, 4.6)
         self.figure.set_layout_engine("none")
-        self._floor = self._add_floor()
+        self._free_space = self._add_floor()
         self._upper = self._add_chart(0.57, "distance to own slot (m)", self._distances)
         self._lower = self._add_chart(0.11, "smallest gap between robots (m)", self._gaps)
         self._lower.set_xlabel("time (s)", color=_INK, fontsize=9)
@@ -96,7 +96,7 @@ class _Scene:
             *self._links(time),
             *self._lower.plot(elapsed, self._gaps[: step + 1], color=_INK, linewidth=2),
         ]
-        for index, name in enumerate(self._recording.roles):
+        for index, name in enumerate(self._recording.specs):
             artists += self._robot(index, name, step)
             curve = self._distances[index, : step + 1]
             artists += self._upper.plot(elapsed, curve, color=robot_color(index), linewidth=2)
@@ -110,11 +110,11 @@ class _Scene:
 
     def _caption(self, time: float) -> str:
         recording = self._recording
-        if all(recording.distance(name, time) < Drive.radius / 3 for name in recording.living):
+        if all(recording.distance(name, time) < DiffDrive.radius / 3 for name in recording.living):
             return "In formation"
         for name in recording.killed:
             if not self._alive(name, time):
-                if any(name in recording.belief(other, time).links for other in recording.living):
+                if any(name in recording.solution(other, time).links for other in recording.living):
                     return "One robot is killed"
                 return "The rest agree on a new point"
         return "The robots agree on where to meet"
@@ -127,7 +127,7 @@ class _Scene:
         high = complex(points.real.max(), points.imag.max())
         box = axes.get_window_extent()
         shape = box.width / box.height
-        half = max((high - low).real / shape, (high - low).imag) / 2 + 2 * Drive.radius
+        half = max((high - low).real / shape, (high - low).imag) / 2 + 2 * DiffDrive.radius
         middle = (low + high) / 2
         axes.set_xlim(middle.real - shape * half, middle.real + shape * half)
         axes.set_ylim(middle.imag - half, middle.imag + half)
@@ -159,25 +159,25 @@ class _Scene:
 
     def _links(self, time: float) -> Iterator["Artist"]:
         recording = self._recording
-        for name in recording.roles:
-            for other in recording.belief(name, time).links:
+        for name in recording.specs:
+            for other in recording.solution(name, time).links:
                 if name < other and self._alive(name, time) and self._alive(other, time):
                     ends = np.array([recording.pose(end, time).position for end in (name, other)])
-                    yield from self._floor.plot(ends.real, ends.imag, **_LINK)
+                    yield from self._free_space.plot(ends.real, ends.imag, **_LINK)
 
     def _robot(self, index: int, name: str, step: int) -> Iterator["Artist"]:
         from matplotlib.patches import Circle, Polygon
 
-        axes, recording, time = self._floor, self._recording, float(self.times[step])
-        alive, radius = self._alive(name, time), Drive.radius
+        axes, recording, time = self._free_space, self._recording, float(self.times[step])
+        alive, radius = self._alive(name, time), DiffDrive.radius
         color = robot_color(index) if alive else GREY
         trail = self._paths[index, : step + 1]
         yield from axes.plot(
             trail.real, trail.imag, color=color, lw=2, alpha=0.55, marker="o", ms=4, markevery=[0]
         )
-        point = recording.belief(name, time).point
+        point = recording.solution(name, time).point
         if alive and point is not None:
-            slot = point + recording.roles[name].offset
+            slot = point + recording.specs[name].offset
             yield axes.add_patch(Circle(_xy(slot), 1.25 * radius, fill=False, color=color))
             yield from axes.plot(*_xy(point), zorder=2.5, **_POINT)
         centre, heading = trail[-1], recording.pose(name, time).heading

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from nav_msgs.msg import Odometry
 
-from cadgt_ros.demo.recording import Belief, Recording
-from cadgt_ros.demo.scenario import Role
-from cadgt_ros.driving.mission import Mission
+from cadgt_ros.demo.recording import Recording, SolutionSample
+from cadgt_ros.demo.scenario import RobotSpec
 from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
 from cadgt_ros.msg import Solution
 from cadgt_ros.ros.adapters.teammate_poses import TeammatePoses
 from cadgt_ros.ros.messages.conversions import nanoseconds
@@ -23,15 +23,17 @@ _UNDER_WAY = 0.7  # The part of its way that a robot has left when it is well un
 class ArrivalMonitor:
     """Records the robots' odometry and solutions, whenever the monitor spins."""
 
-    def __init__(self, monitor: TeamMonitor, roles: Sequence[Role], namespace: str = "/") -> None:
-        self.recording = Recording(roles)
+    def __init__(
+        self, monitor: TeamMonitor, specs: Sequence[RobotSpec], namespace: str = "/"
+    ) -> None:
+        self.recording = Recording(specs)
         self._monitor = monitor
         self._moved_at = 0.0
-        self._names = {qualify(role.name, namespace): role.name for role in roles}
+        self._names = {qualify(spec.name, namespace): spec.name for spec in specs}
         tracker = TeammatePoses(monitor.node, FRAME, on_pose=self._see, on_fault=lambda *_: None)
         tracker.follow(self._names)
         monitor.on_solution = self._hear
-        monitor.listen(self.recording.roles, namespace)
+        monitor.listen(self.recording.specs, namespace)
 
     @property
     def arrived(self) -> list[str]:
@@ -42,9 +44,9 @@ class ArrivalMonitor:
     def is_under_way(self, name: str) -> bool:
         """Return whether all the robots have joined in, and this one has come some way."""
         recording, slot = self.recording, self.recording.slot(name)
-        if slot is None or None in map(recording.slot, recording.roles):
+        if slot is None or None in map(recording.slot, recording.specs):
             return False
-        whole_way = abs(slot - recording.roles[name].start.position)
+        whole_way = abs(slot - recording.specs[name].start.position)
         return recording.distance(name) <= max(_UNDER_WAY * whole_way, _SLOT_TOLERANCE)
 
     def note_kill(self, name: str) -> None:
@@ -73,8 +75,10 @@ class ArrivalMonitor:
             self._moved_at = max(self._moved_at, time)
 
     def _hear(self, name: str, solution: Solution) -> None:
-        point = self.recording.belief(name).point
-        if solution.error_bound <= Mission.max_error and nanoseconds(solution.cost_stamp):
+        point = self.recording.solution(name).point
+        if solution.error_bound <= RendezvousSettings.max_error and nanoseconds(
+            solution.cost_stamp
+        ):
             point = complex(*solution.x)
-        belief = Belief(self.recording.now, point, self._short(solution.links))
-        self.recording.beliefs[name].append(belief)
+        solution = SolutionSample(self.recording.now, point, self._short(solution.links))
+        self.recording.solutions[name].append(solution)

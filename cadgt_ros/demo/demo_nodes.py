@@ -7,8 +7,8 @@ import numpy as np
 from cadgt_ros.bringup.node_plan import node_parameters, optimizers
 from cadgt_ros.bringup.node_spec import NodeSpec, Parameters, share_processes
 from cadgt_ros.bringup.single_machine import with_startup_timeout
-from cadgt_ros.demo.scenario import Role
-from cadgt_ros.driving.steering import BLIND_TIME
+from cadgt_ros.demo.scenario import RobotSpec
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import REACTION_TIME
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.runtime.topics import qualify
 
@@ -18,12 +18,12 @@ _SHARED_PROCESSES = 2  # Each hears every robot's odometry once, so their number
 _TOLERANCE = 1e-4
 
 
-def robot_processes(roles: Sequence[Role], namespace: str) -> list[Sequence[NodeSpec]]:
+def robot_processes(specs: Sequence[RobotSpec], namespace: str) -> list[Sequence[NodeSpec]]:
     """Return the nodes of each process: every robot's optimiser, and then its rendezvous node.
 
     The robots talk in a ring. An optimiser starts with no cost, and gets one from the other node.
     """
-    size, names = len(roles), [role.name for role in roles]
+    size, names = len(specs), [spec.name for spec in specs]
     ring = Team.from_arrays(np.ones(size), np.zeros((size, 2)), "ring", names=names)
     processes = size
     if size > MAX_SEPARATE_ROBOTS:
@@ -36,18 +36,18 @@ def robot_processes(roles: Sequence[Role], namespace: str) -> list[Sequence[Node
             f"/{qualify(name, namespace)}",
             {"weight": weight, "offset": [offset.real, offset.imag], "use_sim_time": True},
         )
-        for name, _, weight, offset in roles
+        for name, _, weight, offset in specs
     ]
     return share_processes(solvers, processes) + share_processes(drivers, processes)
 
 
-def team_node(executable: str, roles: Sequence[Role], namespace: str) -> NodeSpec:
+def team_node(executable: str, specs: Sequence[RobotSpec], namespace: str) -> NodeSpec:
     """Return the kinematic_simulator, the watchdog or the markers for the robots."""
-    values: Parameters = {"robots": [role.name for role in roles]}
+    values: Parameters = {"robots": [spec.name for spec in specs]}
     if executable == "kinematic_simulator":
-        starts = (role.start for role in roles)
+        starts = (spec.start for spec in specs)
         values["poses"] = [v for point, yaw in starts for v in (point.real, point.imag, yaw)]
         values["lockstep"] = True
     if executable == "watchdog":
-        values |= {"command_timeout": BLIND_TIME, "exclusive": True, "use_sim_time": True}
+        values |= {"command_timeout": REACTION_TIME, "exclusive": True, "use_sim_time": True}
     return NodeSpec(executable, namespace, values)

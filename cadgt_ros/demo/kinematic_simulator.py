@@ -15,9 +15,9 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Pose, Velocity
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
+from cadgt_ros.ros.adapters.pose_messages import pose_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 
@@ -63,7 +63,7 @@ class KinematicSimulatorNode(Node):
         steady_timer(self, _STEP, self._step)
 
     def _obey(self, name: str, twist: Twist) -> None:
-        command = Command(twist.linear.x, twist.angular.z)
+        command = Velocity(twist.linear.x, twist.angular.z)
         self._commands[name] = command if all(map(math.isfinite, command)) else STOP
         self._due[name] = self._steps + _LEAD if self._commands[name] != STOP else -1
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.demo.scenario import Role
+from cadgt_ros.demo.scenario import RobotSpec
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
+from cadgt_ros.driving.builtin_planner.visibility_graph import Points
 from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.driving.route import Points
-from cadgt_ros.driving.steering import Drive
 
 
-class Belief(NamedTuple):
+class SolutionSample(NamedTuple):
     """What a robot's optimiser said."""
 
     time: float
@@ -25,12 +25,12 @@ class Belief(NamedTuple):
 
 
 class Recording:
-    """The poses and beliefs of each robot, in the order of their times."""
+    """The poses and solutions of each robot, in the order of their times."""
 
-    def __init__(self, roles: Sequence[Role]) -> None:
-        self.roles = {role.name: role for role in roles}
-        self.poses = {role.name: [(0.0, role.start)] for role in roles}
-        self.beliefs = {role.name: [Belief(0.0, None, ())] for role in roles}
+    def __init__(self, specs: Sequence[RobotSpec]) -> None:
+        self.specs = {spec.name: spec for spec in specs}
+        self.poses = {spec.name: [(0.0, spec.start)] for spec in specs}
+        self.solutions = {spec.name: [SolutionSample(0.0, None, ())] for spec in specs}
         self.killed: dict[str, float] = {}
         """When robots were killed."""
 
@@ -42,12 +42,14 @@ class Recording:
     @property
     def living(self) -> list[str]:
         """The robots that have not been killed."""
-        return [name for name in self.roles if name not in self.killed]
+        return [name for name in self.specs if name not in self.killed]
 
-    def belief(self, name: str, time: float = math.inf) -> Belief:
-        """Return a robot's last belief up to a time."""
-        beliefs = self.beliefs[name]
-        return beliefs[bisect.bisect_right(beliefs, time, key=lambda belief: belief.time) - 1]
+    def solution(self, name: str, time: float = math.inf) -> SolutionSample:
+        """Return a robot's last solution up to a time."""
+        solutions = self.solutions[name]
+        return solutions[
+            bisect.bisect_right(solutions, time, key=lambda solution: solution.time) - 1
+        ]
 
     def pose(self, name: str, time: float = math.inf) -> Pose:
         """Return a robot's last pose up to a time."""
@@ -55,9 +57,9 @@ class Recording:
         return track[bisect.bisect_right(track, time, key=lambda sample: sample[0]) - 1][1]
 
     def slot(self, name: str, time: float = math.inf) -> complex | None:
-        """Return where a robot believed its slot to be."""
-        point = self.belief(name, time).point
-        return None if point is None else point + self.roles[name].offset
+        """Return a robot's slot by its own solution."""
+        point = self.solution(name, time).point
+        return None if point is None else point + self.specs[name].offset
 
     def distance(self, name: str, time: float = math.inf) -> float:
         """Return how far a robot was from its slot, or inf if it had none."""
@@ -71,11 +73,11 @@ class Recording:
 
     def gaps(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return the smallest gap between two robots' rims at each time."""
-        pairs = itertools.combinations([self.path(name, times) for name in self.roles], 2)
+        pairs = itertools.combinations([self.path(name, times) for name in self.specs], 2)
         nearest = np.full(len(times), math.inf)
         for one, other in pairs:
             nearest = np.minimum(nearest, abs(one - other))
-        return nearest - 2 * Drive.radius
+        return nearest - 2 * DiffDrive.radius
 
     @property
     def smallest_gap(self) -> float:

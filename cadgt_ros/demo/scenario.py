@@ -16,8 +16,8 @@ _SLOT_SPACING = 0.75
 _START_SPACING = 1.0
 
 
-class Role(NamedTuple):
-    """One robot's part in the scenario."""
+class RobotSpec(NamedTuple):
+    """One robot of the scenario."""
 
     name: str
     start: Pose
@@ -25,7 +25,7 @@ class Role(NamedTuple):
     offset: complex
 
 
-def scatter(robots: int, seed: int) -> list[Role]:
+def random_scenario(robots: int, seed: int) -> list[RobotSpec]:
     """Return robots that stand at random on a floor, and whose slots form a regular polygon.
 
     A slot has nothing to do with the robot's start, so the ways cross.
@@ -36,12 +36,12 @@ def scatter(robots: int, seed: int) -> list[Role]:
         raise InputError(f"the seed must not be negative, but is {seed}")
     random = np.random.default_rng(seed)
     ring = _SLOT_SPACING / (2 * math.sin(math.pi / robots)) if robots > 1 else 0.0
-    roles: list[Role] = []
-    while len(roles) < robots:
+    specs: list[RobotSpec] = []
+    while len(specs) < robots:
         spot = cmath.rect(ring + random.uniform(0.8, 2.0), random.uniform(0, math.tau))
-        if all(abs(spot - role.start.position) >= _START_SPACING for role in roles):
+        if all(abs(spot - spec.start.position) >= _START_SPACING for spec in specs):
             start = Pose(spot, random.uniform(-math.pi, math.pi))
-            offset = cmath.rect(ring, math.tau * len(roles) / robots)
+            offset = cmath.rect(ring, math.tau * len(specs) / robots)
             weight = float(random.integers(1, 4))
-            roles.append(Role(f"robot_{len(roles) + 1}", start, weight, offset))
-    return roles
+            specs.append(RobotSpec(f"robot_{len(specs) + 1}", start, weight, offset))
+    return specs

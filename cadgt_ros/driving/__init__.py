@@ -1,1 +1,1 @@
-"""Drives one robot to its slot among the others: geometry, routes and the control law."""
+"""The rendezvous, with no ROS: where the team meets, each robot's slot, and goals for Nav2."""

@@ -12,7 +12,7 @@ from cadgt_ros.problem.constraints.shapes import Ball
 from cadgt_ros.problem.limits import MAX_ROBOTS
 
 
-class Stage(IntEnum):
+class SearchStage(IntEnum):
     """How far a robot has come in its search for a place."""
 
     NO_MAP = 0
@@ -23,7 +23,7 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Ballot:
-    """One robot's word. The Ballot message explains the fields."""
+    """What one robot tells the others. The Ballot message explains the fields."""
 
     name: str
     formation: int
@@ -32,7 +32,7 @@ class Ballot:
     held: bool = False
     weight: float = 0.0
     reach: Ball | None = None
-    stage: Stage = Stage.NO_MAP
+    stage: SearchStage = SearchStage.NO_MAP
     target: complex | None = None
     proposal: complex | None = None
     accepted: tuple[complex, ...] = ()

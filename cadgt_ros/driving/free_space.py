@@ -1,9 +1,8 @@
 """Where on an occupancy grid a formation fits.
 
-A cell is *roomy* if a robot may stand anywhere in it: no point of it is within the robot's radius
-of a cell that is occupied, unknown or off the map. A *room* is a connected set of roomy cells, so a
-robot can drive from any cell of a room to any other. A formation fits at a place if all its slots
-are in the robot's room.
+A cell is *clear* if a robot may stand anywhere in it: no point of it is within the robot's radius
+of a cell that is occupied, unknown or off the map. A robot can drive between any two cells of one
+connected component of clear cells. A formation fits at a place if all its slots are in the robot's.
 """
 
 import math
@@ -13,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.driving.geofence import admitted
+from cadgt_ros.driving.geofence import satisfies
 from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.constraints.shapes import Constraint
@@ -55,7 +54,7 @@ class Grid:
         rows, columns = self.cells.shape
         return (row, column) if 0 <= row < rows and 0 <= column < columns else None
 
-    def bars(self, point: complex) -> str | None:
+    def why_blocked(self, point: complex) -> str | None:
         """Return why no robot can stand at a point, if that is known."""
         cell = self.cell(point)
         if cell is None:
@@ -63,53 +62,53 @@ class Grid:
         return "in a wall" if self.cells[cell] >= OCCUPIED else None
 
 
-class Floor:
-    """The rooms of a grid, for a round robot. It takes time in proportion to the cells to make."""
+class FreeSpace:
+    """A grid's clear cells, for a round robot. It takes time in proportion to the cells to make."""
 
     def __init__(self, grid: Grid, radius: float) -> None:
         self.grid = grid
         self._free = (grid.cells >= 0) & (grid.cells < OCCUPIED)
         self._radius = min(radius / grid.resolution, max(grid.cells.shape))
-        self._rooms = _label(_roomy(self._free, self._radius))
+        self._components = _label(_erode(self._free, self._radius))
 
-    def room_of(self, position: complex) -> int | None:
-        """Return the room that a robot is in, or that it can back into from beside a wall."""
+    def component_at(self, position: complex) -> int | None:
+        """Return the component that a robot is in, or that it can back into from beside a wall."""
         cell = self.grid.cell(position)
         if cell is None or not self._free[cell]:
             return None
-        if room := int(self._rooms[cell]):
-            return room
+        if component := int(self._components[cell]):
+            return component
         reach = 2 * math.ceil(self._radius) + 2
         near = tuple(slice(max(index - reach, 0), index + reach + 1) for index in cell)
         row, column = cell[0] - near[0].start, cell[1] - near[1].start
-        # The nearest roomy cell may lie behind a thin wall.
+        # The nearest clear cell may lie behind a thin wall.
         patches = _label(self._free[near], corners=False)
-        rooms = np.where(patches == patches[row, column], self._rooms[near], 0)
-        rows, columns = rooms.nonzero()
+        components = np.where(patches == patches[row, column], self._components[near], 0)
+        rows, columns = components.nonzero()
         if not len(rows):
             return None
         nearest = np.hypot(rows - row, columns - column).argmin()
-        return int(rooms[rows[nearest], columns[nearest]])
+        return int(components[rows[nearest], columns[nearest]])
 
-    def fits(self, place: complex, slots: Iterable[complex], room: int) -> bool:
-        """Return whether all the slots round a place are in a room."""
+    def fits(self, place: complex, slots: Iterable[complex], component: int) -> bool:
+        """Return whether all the slots round a place are in a component."""
         cells = (self.grid.cell(place + slot) for slot in slots)
-        return all(cell is not None and self._rooms[cell] == room for cell in cells)
+        return all(cell is not None and self._components[cell] == component for cell in cells)
 
     def nearest(
         self,
         target: complex,
         slots: Sequence[complex],
-        room: int,
-        fences: Sequence[Constraint] = (),
+        component: int,
+        constraints: Sequence[Constraint] = (),
     ) -> complex | None:
         """Return the place nearest to a target that meets constraints, and at which slots fit.
 
         That is the target if it can be. All other places put the first slot at a cell's centre.
         """
-        if self.fits(target, slots, room) and admitted(fences, target):
+        if self.fits(target, slots, component) and satisfies(constraints, target):
             return target
-        grid, inside, centre = self.grid, self._rooms == room, 0.5 + 0.5j
+        grid, inside, centre = self.grid, self._components == component, 0.5 + 0.5j
         step = grid.origin.heading * grid.resolution
         fitting = inside.copy()
         for slot in slots[1:]:
@@ -119,7 +118,7 @@ class Floor:
         for start in range(0, len(fitting), _BAND):
             rows, columns = fitting[start : start + _BAND].nonzero()
             places = first + (columns + 1j * (start + rows)) * step
-            if len(places := places[admitted(fences, places)]):
+            if len(places := places[satisfies(constraints, places)]):
                 best.append(complex(places[abs(places - target).argmin()]))
         return min(best, key=lambda place: abs(place - target), default=None)
 
@@ -143,20 +142,20 @@ def _span(shift: int, count: int) -> slice:
     return slice(max(shift, 0), count + min(shift, 0))
 
 
-def _roomy(free: Mask, radius: float) -> Mask:
+def _erode(free: Mask, radius: float) -> Mask:
     """Return the cells that are a radius, in cells, from all that are not free.
 
     Cells that are j rows and k columns apart have a gap of hypot(j − 1, k − 1). So the outermost
     rows count over the fewest columns, and each row widens what the last one has. That takes a
     fraction of the time of a distance transform.
     """
-    roomy, run, width = free.copy(), free.copy(), 0
+    clear, run, width = free.copy(), free.copy(), 0
     for rows in range(math.ceil(radius), -1, -1):
         while math.hypot(max(rows - 1, 0), width) < radius:
             width += 1
             run &= _shifted(free, 0, width) & _shifted(free, 0, -width)
-        roomy &= _shifted(run, rows, 0) & _shifted(run, -rows, 0)
-    return roomy
+        clear &= _shifted(run, rows, 0) & _shifted(run, -rows, 0)
+    return clear
 
 
 def _label(mask: Mask, *, corners: bool = True) -> NDArray[np.int32]:

@@ -15,7 +15,7 @@ def disc(center: complex, radius: float) -> Ball:
     return Ball([center.real, center.imag], radius)
 
 
-def admitted(
+def satisfies(
     constraints: Iterable[Constraint], points: complex | NDArray[np.complex128]
 ) -> NDArray[np.bool_]:
     """Return which points meet all the constraints, up to rounding."""

@@ -3,7 +3,7 @@
 - The operator wins. After a cancel or a goal from somebody else, nothing is sent until `resume`.
 - Each meeting point gets one goal. It is sent again only if the navigator has not taken it, has
   lost it in a restart, or has given up on it.
-- A goal is withdrawn when the slot has been in doubt for a while, and at once if that will last.
+- A goal is withdrawn when the robot has had to wait for a while, and at once if that will last.
 - Arrival is judged by the robot's own pose, whatever the navigator says.
 """
 
@@ -12,9 +12,9 @@ import math
 from enum import Enum, auto
 from typing import Protocol
 
-from cadgt_ros.driving.meeting_point import Meeting
-from cadgt_ros.driving.mission import Activity, Doubt
+from cadgt_ros.driving.meeting_point import MeetingPoint
 from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.robot_status import Activity, WaitReason
 
 GOAL_TOLERANCE = 0.3
 """The default with goals, in m. Nav2's own parameters stop a robot within 0.25 m."""
@@ -23,7 +23,7 @@ RADIUS = 0.25
 """The default with goals, in m. Nav2's own parameters have a robot of 0.22 m."""
 
 _SETTLE = 1.0  # Seconds from a new meeting point to its goal, in which other new costs come in.
-_GRACE = 2.0  # Seconds of doubt that a goal outlasts. The team mostly agrees again sooner.
+_GRACE = 2.0  # Seconds of waiting that a goal outlasts. The team mostly agrees again sooner.
 _REPEAT = 2.0  # Seconds after which a goal that was not taken is sent again.
 _RETRY = 5.0  # Seconds from a failure to the next try.
 _TRIES = 3
@@ -31,7 +31,7 @@ _ARRIVED = Activity.ARRIVED, "at its slot"
 _OVERRULED = Activity.BLOCKED, "somebody cancelled or replaced its goal; call resume to go on"
 
 
-class Progress(Enum):
+class GoalState(Enum):
     """What has become of the last goal."""
 
     LOST = auto()
@@ -47,16 +47,16 @@ class Progress(Enum):
     """Somebody has cancelled it, or has sent a goal of their own since. Only `reset` ends this."""
 
 
-_UNDER_WAY = {Progress.PENDING, Progress.ACTIVE}
+_UNDER_WAY = {GoalState.PENDING, GoalState.ACTIVE}
 
 
 class Navigator(Protocol):
     """What drives the robot to a goal."""
 
-    def obstacle(self) -> Doubt | None:
+    def why_unavailable(self) -> WaitReason | None:
         """Return why a goal would reach nobody, if it would."""
 
-    def progress(self) -> Progress:
+    def goal_state(self) -> GoalState:
         """Return what has become of the last goal."""
 
     def send(self, goal: Pose) -> None:
@@ -72,31 +72,31 @@ class Navigator(Protocol):
         """Withdraw the last goal before the process ends."""
 
 
-class Dispatcher:
+class GoalDispatcher:
     """Turns a meeting into goals. Times are from the meeting's steady clock."""
 
     def __init__(
-        self, meeting: Meeting, navigator: Navigator, *, auto_resume: bool = False
+        self, meeting: MeetingPoint, navigator: Navigator, *, auto_resume: bool = False
     ) -> None:
         """With `auto_resume`, a new meeting point overrules the operator in turn."""
         self._meeting, self._navigator, self._auto_resume = meeting, navigator, auto_resume
         self.slot: complex | None = None
-        """The robot's slot, as of the last step. It is None while it is in doubt."""
+        """The robot's slot, as of the last step. It is None while it has to wait."""
         self._goal: complex | None = None
         self._tries = self._repeats = 0
         self._sent_at = -math.inf
-        self._doubted_since = self._moved_since = self._failed_since = math.inf
-        self._arrival = _Arrival(meeting.mission.goal_tolerance)
+        self._waiting_since = self._moved_since = self._failed_since = math.inf
+        self._arrival = _Arrival(meeting.settings.goal_tolerance)
         self._was_alone = False
 
     def step(self, pose: Pose | None, now: float) -> tuple[Activity, str]:
         """Send or withdraw a goal if one is due, given a fresh pose. Return what the robot does."""
         state = self._dispatch(pose, now)
-        return _OVERRULED if self._navigator.progress() is Progress.OVERRULED else state
+        return _OVERRULED if self._navigator.goal_state() is GoalState.OVERRULED else state
 
     def resume(self) -> bool:
         """Start afresh, unless a goal is under way. Return whether none was."""
-        if self._navigator.progress() in _UNDER_WAY:
+        if self._navigator.goal_state() in _UNDER_WAY:
             return False
         self._navigator.reset()
         self._goal = None
@@ -115,44 +115,44 @@ class Dispatcher:
         if pose is None:
             # The goal stands: the navigator watches the pose too, and a simulator may be paused.
             return Activity.WAITING, "no fresh odometry or transform"
-        doubt = meeting.review(pose, now)
-        if not doubt:
+        wait = meeting.review(pose, now)
+        if not wait:
             self.slot = meeting.slot
-            there = abs(self.slot - pose.position) <= meeting.mission.goal_tolerance
+            there = abs(self.slot - pose.position) <= meeting.settings.goal_tolerance
             if there or not (wall := meeting.wall()):
-                self._doubted_since = math.inf
+                self._waiting_since = math.inf
                 return self._pursue(self.slot, pose, now)
-            doubt = Doubt.blocked(f"its slot is {wall}")
-        self._doubted_since = min(self._doubted_since, now)
-        if not doubt.passing or now - self._doubted_since >= _GRACE:
+            wait = WaitReason.blocked(f"its slot is {wall}")
+        self._waiting_since = min(self._waiting_since, now)
+        if not wait.transient or now - self._waiting_since >= _GRACE:
             self._withdraw()
-        return doubt.activity, doubt.reason
+        return wait.activity, wait.reason
 
     def _withdraw(self) -> None:
-        if self._navigator.progress() in _UNDER_WAY:
+        if self._navigator.goal_state() in _UNDER_WAY:
             self._navigator.cancel()
             self._goal = None
 
     def _pursue(self, slot: complex, pose: Pose, now: float) -> tuple[Activity, str]:
         # Two answers that are within max_error of one point are within twice that of each other.
-        moved = self._goal is None or abs(slot - self._goal) > 2 * self._meeting.mission.max_error
+        moved = self._goal is None or abs(slot - self._goal) > 2 * self._meeting.settings.max_error
         self._moved_since = min(self._moved_since, now) if moved else math.inf
         if moved:
             self._arrival.reached = False
             if now - self._moved_since < _SETTLE:
                 return Activity.WAITING, "the meeting point is new"
-        if self._navigator.progress() is Progress.OVERRULED:
+        if self._navigator.goal_state() is GoalState.OVERRULED:
             if not (moved and self._auto_resume):
                 return _OVERRULED
             self._navigator.reset()
 
-        there, thrown = self._arrival.judge(slot, pose.position)
-        if obstacle := self._navigator.obstacle():
-            return _ARRIVED if there else (obstacle.activity, obstacle.reason)
-        if moved or thrown:
+        there, jumped_away = self._arrival.judge(slot, pose.position)
+        if why_unavailable := self._navigator.why_unavailable():
+            return _ARRIVED if there else (why_unavailable.activity, why_unavailable.reason)
+        if moved or jumped_away:
             self._goal, self._tries, self._repeats, self._moved_since = slot, 1, 0, math.inf
             self._arrival.reached = False
-        if moved or thrown or self._is_due_again(now, there=there):
+        if moved or jumped_away or self._is_due_again(now, there=there):
             # It ends facing the way it came, which takes the least turning.
             yaw = pose.yaw if there else cmath.phase(slot - pose.position)
             self._navigator.send(Pose(slot, yaw))
@@ -162,32 +162,32 @@ class Dispatcher:
         return state
 
     def _is_due_again(self, now: float, *, there: bool) -> bool:
-        progress, done = self._navigator.progress(), there or self._arrival.reached
-        failed = progress is Progress.FAILED and not done and self._tries < _TRIES
+        goal_state, done = self._navigator.goal_state(), there or self._arrival.reached
+        failed = goal_state is GoalState.FAILED and not done and self._tries < _TRIES
         self._failed_since = min(self._failed_since, now) if failed else math.inf
         if now - self._failed_since >= _RETRY:
             self._tries += 1
             return True
-        if progress is Progress.PENDING:
+        if goal_state is GoalState.PENDING:
             due = now - self._sent_at >= _REPEAT
             self._repeats += due
             return due
         self._repeats = 0
-        return progress is Progress.LOST and not done
+        return goal_state is GoalState.LOST and not done
 
     def _describe(self, *, there: bool) -> tuple[Activity, str]:
-        progress = self._navigator.progress()
-        if progress is Progress.PENDING and self._repeats:
+        goal_state = self._navigator.goal_state()
+        if goal_state is GoalState.PENDING and self._repeats:
             return Activity.WAITING, "Nav2 has not taken the goal; it takes none until it is active"
-        if progress is Progress.PENDING:
+        if goal_state is GoalState.PENDING:
             return Activity.WAITING, "the goal is on its way to Nav2"
-        if there and progress is not Progress.ACTIVE:
+        if there and goal_state is not GoalState.ACTIVE:
             return _ARRIVED
         if self._arrival.reached:
             return Activity.BLOCKED, "it has been moved from its slot; call resume to go back"
-        if progress is Progress.FAILED:
+        if goal_state is GoalState.FAILED:
             return Activity.BLOCKED, f"Nav2 gave up on the goal, in try {self._tries} of {_TRIES}"
-        if progress is Progress.SUCCEEDED:
+        if goal_state is GoalState.SUCCEEDED:
             return Activity.BLOCKED, "Nav2 has finished, farther from the slot than goal_tolerance"
         return Activity.DRIVING, "on the way to its slot"
 

@@ -1,8 +1,8 @@
 """How a formation finds a place among walls, with no I/O and no clock.
 
 The team's costs sum to ½ W ‖x − x*‖² and a constant. So the best of any set of places is the one
-nearest to x*. A place *suits* a robot if the formation fits there, in that robot's room on its own
-map, and the place is within every voter's reach and the optimiser's constraints.
+nearest to x*. A place *suits* a robot if the formation fits there, within its reach on its own
+map, and the place meets every voter's `max_distance` and the optimiser's constraints.
 
 1. Each robot proposes the nearest place that suits it.
 2. Each accepts or refuses every proposal.
@@ -18,165 +18,174 @@ from concurrent.futures import Future
 from functools import lru_cache
 from typing import NamedTuple
 
-from cadgt_ros.driving.ballots import Ballot, Stage
-from cadgt_ros.driving.free_space import Floor
-from cadgt_ros.driving.geofence import admitted
-from cadgt_ros.driving.map_worker import Walls
-from cadgt_ros.driving.mission import Answer, Doubt, Mission
-from cadgt_ros.driving.planar_geometry import in_words
-from cadgt_ros.driving.slot_assignment import Formation
+from cadgt_ros.driving.ballots import Ballot, SearchStage
+from cadgt_ros.driving.free_space import FreeSpace
+from cadgt_ros.driving.geofence import satisfies
+from cadgt_ros.driving.map_worker import MapWorker
+from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
+from cadgt_ros.driving.planar_geometry import format_point
+from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
+from cadgt_ros.driving.robot_status import WaitReason
+from cadgt_ros.driving.slot_assignment import SlotAssignment
 from cadgt_ros.problem.constraints.feasible_region import Conflict, HeldConstraint, Region
 from cadgt_ros.problem.constraints.shapes import Constraint
 
 
-class _Question(NamedTuple):
+class _PlaceQuery(NamedTuple):
     """What a proposal answers."""
 
     target: complex
-    fences: tuple[HeldConstraint, ...]
-    floor: Floor
-    room: int | None
+    constraints: tuple[HeldConstraint, ...]
+    free_space: FreeSpace
+    component: int | None
 
     def suits(self, place: complex, slots: tuple[complex, ...]) -> bool:
-        within = bool(admitted((held.constraint for held in self.fences), place))
-        return within and self.room is not None and self.floor.fits(place, slots, self.room)
+        within = bool(satisfies((held.constraint for held in self.constraints), place))
+        return (
+            within
+            and self.component is not None
+            and self.free_space.fits(place, slots, self.component)
+        )
 
     def search(self, slots: tuple[complex, ...]) -> complex | None:
-        if self.room is None:
+        if self.component is None:
             return None
-        fences = [held.constraint for held in self.fences]
-        return self.floor.nearest(self.target, slots, self.room, fences)
+        constraints = [held.constraint for held in self.constraints]
+        return self.free_space.nearest(self.target, slots, self.component, constraints)
 
 
-class Vote:
+class PlaceVote:
     """One robot's part in the vote."""
 
-    def __init__(self, formation: Formation, walls: Walls, mission: Mission) -> None:
+    def __init__(
+        self, formation: SlotAssignment, maps: MapWorker, settings: RendezvousSettings
+    ) -> None:
         self.place: complex | None = None
         """The place that all have chosen. It is None too if no robot has a map."""
         self._formation, self._box, self._slots = formation, formation.box, formation.slots
-        self._walls, self._mission = walls, mission
-        self._asked: _Question | None = None
+        self._maps, self._settings = maps, settings
+        self._query: _PlaceQuery | None = None
         self._search: Future[complex | None] | None = None
         self._position = 0j
 
-    def attend(self) -> None:
+    def announce_map(self) -> None:
         """Tell the others whether there is a map to wait for."""
-        if self._asked is None:
-            mapped = self._walls.floor() or self._walls.grid or self._walls.expected
-            self._box.cast(stage=Stage.SEARCHING if mapped else Stage.NO_MAP)
+        if self._query is None:
+            mapped = self._maps.free_space() or self._maps.grid or self._maps.expected
+            self._box.cast(stage=SearchStage.SEARCHING if mapped else SearchStage.NO_MAP)
 
-    def review(self, answer: Answer, position: complex) -> Doubt | None:
-        """Propose, judge and choose, given a sound answer. Return any doubt about the place."""
+    def review(self, answer: OptimizerAnswer, position: complex) -> WaitReason | None:
+        """Propose, judge and choose, given a sound answer. Return any reason to wait."""
         # On its way a robot may cross a gap that counts as too narrow, or an unknown patch.
         if self.place is None:
             self._position = position
-        if floor := self._walls.floor():
-            self._take_part(answer, floor)
+        if free_space := self._maps.free_space():
+            self._propose_and_judge(answer, free_space)
 
         voters = self._voters(answer)
-        outcome: Doubt | complex | None = None
-        if any(ballot.stage is not Stage.NO_MAP for ballot in voters):
-            doubt = self._formation.unheard(answer) or self._unready(voters, answer)
-            outcome = doubt or self._count(voters)
+        outcome: WaitReason | complex | None = None
+        if any(ballot.stage is not SearchStage.NO_MAP for ballot in voters):
+            wait = self._formation.unheard(answer) or self._unready(voters, answer)
+            outcome = wait or self._count(voters)
 
         self.place = None
-        self._box.cast(choice=None if isinstance(outcome, Doubt) else outcome)
-        if outcome is None or isinstance(outcome, Doubt):
+        self._box.cast(choice=None if isinstance(outcome, WaitReason) else outcome)
+        if outcome is None or isinstance(outcome, WaitReason):
             return outcome
         if others := [ballot for ballot in self._voters(answer) if ballot.choice != outcome]:
-            return Doubt(f"the place is not confirmed by {_names(others)} yet")
+            return WaitReason(f"the place is not confirmed by {_names(others)} yet")
         self.place = outcome
         return None
 
-    def _voters(self, answer: Answer) -> list[Ballot]:
-        patient = self._mission.whole_team != "never"
+    def _voters(self, answer: OptimizerAnswer) -> list[Ballot]:
+        patient = self._settings.whole_team != "never"
         ballots = self._box.of(answer.members)
         return [each for each in ballots if each.slot is not None and (each.weight or patient)]
 
-    def _take_part(self, answer: Answer, floor: Floor) -> None:
-        asked, box = self._asked, self._box
+    def _propose_and_judge(self, answer: OptimizerAnswer, free_space: FreeSpace) -> None:
+        previous, box = self._query, self._box
         # Two answers that are within max_error of one point are within twice that of each other.
-        near = asked and abs(asked.target - answer.point) <= 2 * self._mission.max_error
+        near = previous and abs(previous.target - answer.point) <= 2 * self._settings.max_error
         reaches = (
             HeldConstraint(each.reach, (each.name,)) for each in self._voters(answer) if each.reach
         )
-        question = _Question(
-            asked.target if asked and near else answer.point,
+        query = _PlaceQuery(
+            previous.target if previous and near else answer.point,
             (*reaches, *answer.constraints),
-            floor,
-            floor.room_of(self._position),
+            free_space,
+            free_space.component_at(self._position),
         )
-        outdated = not asked or not near or asked.fences != question.fences
+        outdated = not previous or not near or previous.constraints != query.constraints
         # A map that is still being drawn must neither starve the search nor move a sound place.
-        sound = self.place is not None and question.suits(self.place, self._slots)
-        if outdated or (question != asked and not self._search and not sound):
+        sound = self.place is not None and query.suits(self.place, self._slots)
+        if outdated or (query != previous and not self._search and not sound):
             if self._search:
                 self._search.cancel()
-            self._asked = question
-            self._search = self._walls.worker.submit(question.search, self._slots)
+            self._query = query
+            self._search = self._maps.worker.submit(query.search, self._slots)
             proposal = box.own.proposal
-            if outdated or (proposal is not None and not question.suits(proposal, self._slots)):
-                box.cast(stage=Stage.SEARCHING, target=question.target, proposal=None)
+            if outdated or (proposal is not None and not query.suits(proposal, self._slots)):
+                box.cast(stage=SearchStage.SEARCHING, target=query.target, proposal=None)
         if self._search and self._search.done():
             proposal, self._search = self._search.result(), None
             box.cast(
-                stage=Stage.NO_PLACE if proposal is None else Stage.PROPOSED, proposal=proposal
+                stage=SearchStage.NO_PLACE if proposal is None else SearchStage.PROPOSED,
+                proposal=proposal,
             )
 
         proposals = _proposals(self._voters(answer))
-        accepted = tuple(place for place in proposals if question.suits(place, self._slots))
+        accepted = tuple(place for place in proposals if query.suits(place, self._slots))
         box.cast(accepted=accepted, refused=tuple(p for p in proposals if p not in accepted))
 
-    def _unready(self, voters: list[Ballot], answer: Answer) -> Doubt | None:
+    def _unready(self, voters: list[Ballot], answer: OptimizerAnswer) -> WaitReason | None:
         """Return why there is not a proposal from each voter, if there is not."""
-        if mapless := [ballot for ballot in voters if ballot.stage is Stage.NO_MAP]:
-            return Doubt(f"others have a map, and there is none for {_names(mapless)}")
-        if not self._walls.grid:
-            return Doubt("its map has a publisher, and has not come yet")
+        if mapless := [ballot for ballot in voters if ballot.stage is SearchStage.NO_MAP]:
+            return WaitReason(f"others have a map, and there is none for {_names(mapless)}")
+        if not self._maps.grid:
+            return WaitReason("its map has a publisher, and has not come yet")
         if late := [ballot for ballot in voters if not self._is_current(ballot, answer)]:
-            return Doubt(f"no place is proposed by {_names(late)} yet")
-        if stuck := [ballot for ballot in voters if ballot.stage is Stage.NO_PLACE]:
+            return WaitReason(f"no place is proposed by {_names(late)} yet")
+        if stuck := [ballot for ballot in voters if ballot.stage is SearchStage.NO_PLACE]:
             return self._why_no_place(stuck)
         return None
 
-    def _is_current(self, ballot: Ballot, answer: Answer) -> bool:
+    def _is_current(self, ballot: Ballot, answer: OptimizerAnswer) -> bool:
         # Its target is within two errors of its answer, and that within two of ours.
         gap = math.inf if ballot.target is None else abs(ballot.target - answer.point)
-        return ballot.stage is not Stage.SEARCHING and gap <= 4 * self._mission.max_error
+        return ballot.stage is not SearchStage.SEARCHING and gap <= 4 * self._settings.max_error
 
-    def _why_no_place(self, stuck: list[Ballot]) -> Doubt:
-        assert self._asked  # Our own ballot is current.
-        _, fences, floor, room = self._asked
-        if room is None:
-            where = floor.grid.bars(self._position) or "with no room to move"
-            return Doubt.blocked(f"its map has it {where}, at {in_words(self._position)}")
-        if conflict := _conflict(fences):
-            return Doubt.of_conflict(conflict)
+    def _why_no_place(self, stuck: list[Ballot]) -> WaitReason:
+        assert self._query  # Our own ballot is current.
+        _, constraints, free_space, component = self._query
+        if component is None:
+            where = free_space.grid.why_blocked(self._position) or "with no room to move"
+            return WaitReason.blocked(f"its map has it {where}, at {format_point(self._position)}")
+        if conflict := _conflict(constraints):
+            return WaitReason.of_conflict(conflict)
         reason = f"the formation fits nowhere that {_names(stuck)} can reach"
-        if holders := sorted({name for held in fences for name in held.robots}):
+        if holders := sorted({name for held in constraints for name in held.robots}):
             reason += f", within the max_distance or constraints of {', '.join(holders)}"
-        return Doubt.blocked(reason)
+        return WaitReason.blocked(reason)
 
-    def _count(self, voters: list[Ballot]) -> Doubt | complex:
+    def _count(self, voters: list[Ballot]) -> WaitReason | complex:
         proposals = _proposals(voters)
         if late := [b for b in voters if not {*b.accepted, *b.refused}.issuperset(proposals)]:
-            return Doubt(f"the places are not judged by {_names(late)} yet")
+            return WaitReason(f"the places are not judged by {_names(late)} yet")
         refusals = []
         for place in proposals:
             if not (against := [ballot for ballot in voters if place in ballot.refused]):
                 return place
-            refusals.append(f"{in_words(place)} is refused by {_names(against)}")
-        return Doubt.blocked(
+            refusals.append(f"{format_point(place)} is refused by {_names(against)}")
+        return WaitReason.blocked(
             "no place suits all, as their maps differ or a wall parts them: "
             + " and ".join(dict.fromkeys(refusals))
         )
 
 
 @lru_cache(maxsize=1)
-def _conflict(fences: tuple[HeldConstraint, ...]) -> Conflict | None:
+def _conflict(constraints: tuple[HeldConstraint, ...]) -> Conflict | None:
     by_robot: dict[str, list[Constraint]] = {}
-    for held in fences:
+    for held in constraints:
         for name in held.robots:
             by_robot.setdefault(name, []).append(held.constraint)
     return Region(2, by_robot).conflict

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 
-class Command(NamedTuple):
+class Velocity(NamedTuple):
     """What a differential drive is told."""
 
     speed: float
@@ -14,7 +14,7 @@ class Command(NamedTuple):
     """Anticlockwise, in rad/s."""
 
 
-STOP = Command(0.0, 0.0)
+STOP = Velocity(0.0, 0.0)
 
 _SILENCE = 4  # Timeouts on the steady clock, after which a pose's source counts as dead.
 
@@ -39,14 +39,14 @@ class Pose(NamedTuple):
         """Return the pose of this one's frame, relative to this one."""
         return Pose(-self.position / self.heading, -self.yaw)
 
-    def advance(self, command: Command, duration: float) -> "Pose":
+    def advance(self, command: Velocity, duration: float) -> "Pose":
         """Return the pose after following a command, which is exactly an arc of a circle."""
         half_turn = command.turn_rate * duration / 2
         chord = command.speed * duration * (math.sin(half_turn) / half_turn if half_turn else 1.0)
         return self.compose(Pose(cmath.rect(chord, half_turn), 2 * half_turn))
 
 
-class Fix(NamedTuple):
+class StampedPose(NamedTuple):
     """A pose with its times, in s."""
 
     pose: Pose
@@ -61,6 +61,6 @@ class Fix(NamedTuple):
         return alive and 0.0 <= now - self.taken_at <= timeout
 
 
-def in_words(point: complex) -> str:
+def format_point(point: complex) -> str:
     """Return a point as a status shows it, to the centimetre."""
     return f"({point.real:.2f}, {point.imag:.2f})".replace("-0.00", "0.00")

@@ -11,12 +11,13 @@ import zlib
 from collections.abc import Sequence
 
 from cadgt_ros.driving.ballots import Ballot, BallotBox
-from cadgt_ros.driving.mission import Answer, Doubt
+from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
+from cadgt_ros.driving.robot_status import WaitReason
 
-_PATIENCE = 3.0  # Seconds for the ballot of a member that has a cost. It may have no formation.
+_TIMEOUT = 3.0  # Seconds for the ballot of a member that has a cost. It may have no formation.
 
 
-class Formation:
+class SlotAssignment:
     """The offsets of all the slots, and which of them one robot has."""
 
     def __init__(self, name: str, slots: Sequence[complex]) -> None:
@@ -31,14 +32,14 @@ class Formation:
         index = self.box.own.slot
         return None if index is None else self.slots[index]
 
-    def claim(self, answer: Answer) -> Doubt | None:
-        """Take a slot, or give way. Return any doubt about the slots."""
+    def claim(self, answer: OptimizerAnswer) -> WaitReason | None:
+        """Take a slot, or give way. Return any reason to wait."""
         box, own = self.box, self.box.own
         if own.name not in answer.members:
             return None
         others = [ballot for ballot in box.of(answer.members) if ballot.name != own.name]
         if strangers := [ballot.name for ballot in others if ballot.formation != own.formation]:
-            return Doubt.blocked(f"its formation is not that of {', '.join(strangers)}")
+            return WaitReason.blocked(f"its formation is not that of {', '.join(strangers)}")
 
         former, box.former = box.former, None
         kept = former and former.held and former.slot in range(len(self.slots))
@@ -51,25 +52,25 @@ class Formation:
             rank = sorted({*answer.members, *answer.missing}).index(own.name)
             box.cast(slot=rank if rank in free else min(free, default=None), held=False)
         if box.own.slot is None:
-            return Doubt.blocked(f"others have all {len(self.slots)} slots of the formation")
+            return WaitReason.blocked(f"others have all {len(self.slots)} slots of the formation")
         if rivals := [ballot.name for ballot in others if ballot.slot == box.own.slot]:
-            return Doubt(f"{', '.join(rivals)} has yet to give up its slot")
+            return WaitReason(f"{', '.join(rivals)} has yet to give up its slot")
         return None
 
-    def unheard(self, answer: Answer) -> Doubt | None:
-        """Return a doubt if the answer has a cost in it of which no ballot tells."""
+    def unheard(self, answer: OptimizerAnswer) -> WaitReason | None:
+        """Return a reason to wait if the answer has a cost in it of which no ballot tells."""
         weights = {each.name: each.weight for each in self.box.of(answer.members) if each.weight}
         silent = [name for name in answer.members if name not in weights]
         if not silent or answer.weighs(sum(weights.values())):
             return None
-        return Doubt(f"no ballot from the rendezvous node of {', '.join(silent)}")
+        return WaitReason(f"no ballot from the rendezvous node of {', '.join(silent)}")
 
-    def hold(self, answer: Answer, now: float) -> Doubt | None:
-        """Keep our slot from now on, once its rivals have had time to speak. Return any doubt."""
-        doubt = self.unheard(answer)
-        self._unheard_since = min(self._unheard_since, now) if doubt else math.inf
-        if doubt and now - self._unheard_since < _PATIENCE:
-            return doubt
+    def hold(self, answer: OptimizerAnswer, now: float) -> WaitReason | None:
+        """Keep our slot from now on, once its rivals have had time to speak. Return why to wait."""
+        wait = self.unheard(answer)
+        self._unheard_since = min(self._unheard_since, now) if wait else math.inf
+        if wait and now - self._unheard_since < _TIMEOUT:
+            return wait
         self.box.cast(held=True)
         return None
 

@@ -26,7 +26,6 @@ from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.problem.goodness_of_fit import SIGMAS
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.sensing.compatibility import Release, robust
 from cadgt_ros.sensing.cost_sources import (
     FOREVER,
     REPEAT_PERIOD,
@@ -35,19 +34,22 @@ from cadgt_ros.sensing.cost_sources import (
     no_cost,
 )
 from cadgt_ros.sensing.covariances import fused_covariance, is_precise
-from cadgt_ros.sensing.sightings import Estimate, Sighting
-from cadgt_ros.sensing.speed_gate import Gate
+from cadgt_ros.sensing.robust_loss import robust_terms
+from cadgt_ros.sensing.sightings import Sighting, TargetEstimate
+from cadgt_ros.sensing.speed_gate import SpeedGate
 from cadgt_ros.solver.phase import Phase
 
-STANDSTILL = 1.0
+SUSPENSION = 1.0
 """A pause of this many seconds may be a process that was suspended."""
 
 _RESEND_AFTER = 0.5
 _OPTIMIZER_SILENT = 3.0  # It repeats its solution every second.
-_PATIENCE = 2.0  # For how long a solve may run before the status says that there is no target.
-_GATHERING = 1.0  # The longest wait for the others' first sightings. It is at most max_age/2.
+_TIMEOUT = 2.0  # For how long a solve may run before the status says that there is no target.
+_FIRST_TARGET_DELAY = (
+    1.0  # The longest wait for the others' first sightings. It is at most max_age/2.
+)
 _DISAGREEMENT_SHOWN = 5.0
-_REMEMBERED = 1000
+_HISTORY = 1000
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class FusionSettings:
     reacquire_after: float = 2.0
 
 
-class Update(NamedTuple):
+class CostUpdate(NamedTuple):
     """What to tell the optimiser."""
 
     stamp: int
@@ -78,8 +80,6 @@ class Fuser:
         self.dimension = 0
         """The optimiser's first solution tells it."""
         self.sighting: Sighting | None = None
-        self.release = Release.CURRENT
-        """What the team's optimisers can solve together."""
         self.region: Region | None = None
         """The constraints that the optimiser keeps x within."""
         self.status = ("waiting for the optimiser", False)
@@ -87,22 +87,21 @@ class Fuser:
         self._settings, self._offset = settings, stamp_offset
         self._gate = self._new_gate()
         self._terms: tuple[Term, ...] = ()  # The sighting under the settings' loss.
-        self._sent: deque[Update] = deque(maxlen=_REMEMBERED)
+        self._sent: deque[CostUpdate] = deque(maxlen=_HISTORY)
         self._due = True  # So that the cost of an earlier run is dropped.
         self._progress = (0, 0)
         self._answer: tuple[float, ...] = ()
         self._heard_at = self._progress_at = self._renewed_at = self._repeated_at = -math.inf
         self._trusted_from = self._judged_at = self._disagrees_until = -math.inf
         self._disagreement = ""
-        self._cold = True
+        self._first_target = True
         self._confirm_at = math.inf
 
     def see(self, sighting: Sighting) -> None:
         """Take a sighting in place of an older one. Raise InputError if it cannot be used."""
         held = self.sighting
         if not (held and 0.0 < held.time - sighting.time <= self._settings.max_age):
-            options = (self._settings.loss, self._settings.loss_width, self.release)
-            terms = tuple(part for term in sighting.terms for part in robust(term, *options))
+            terms = robust_terms(sighting.terms, self._settings.loss, self._settings.loss_width)
             self._gate.admit(sighting)
             self.sighting, self._terms, self._due = sighting, terms, True
 
@@ -110,7 +109,7 @@ class Fuser:
         """Give up the sighting."""
         self.sighting, self._due = None, True
 
-    def poll(self, now: float, data_time: float) -> Update | None:
+    def poll(self, now: float, data_time: float) -> CostUpdate | None:
         """Return what to send. Call it after every event, and twice in each `REPEAT_PERIOD`.
 
         A repeat is the same object as the update before it.
@@ -125,14 +124,14 @@ class Fuser:
             self._due, self._confirm_at = True, math.inf
         if self._due or (self.sighting and now - self._renewed_at >= _RESEND_AFTER):
             stamp = max(self._stamp(now), self._sent[-1].stamp + 1 if self._sent else 0)
-            self._sent.append(Update(stamp, self._measurements(), self.sighting))
+            self._sent.append(CostUpdate(stamp, self._measurements(), self.sighting))
             self._due, self._renewed_at = False, now
         elif not self.sighting or now - self._repeated_at < 0.9 * REPEAT_PERIOD:
             return None
         self._repeated_at = now
         return self._sent[-1]
 
-    def hear(self, report: Report, now: float, data_time: float) -> Estimate | None:
+    def hear(self, report: Report, now: float, data_time: float) -> TargetEstimate | None:
         """Return the target that a solution gives, if any. Raise InputError for a bad one."""
         if len(report.x) not in {2, 3}:
             raise InputError(f"x has {len(report.x)} values; give the optimiser a b of 2 or 3")
@@ -156,11 +155,11 @@ class Fuser:
         sigmas = self._settings.max_sigmas
         if covariance is None or not is_precise(report.error_bound, covariance, sigmas):
             self._explain(report, now)
-        elif self._cold and included and not (self.sighting and self.sighting.linear):
+        elif self._first_target and included and not (self.sighting and self.sighting.linear):
             self._await_the_others(now)
         elif advanced and included and included.stamp >= self._trusted_from:
-            target = Estimate(report.x, covariance, data_time)
-            self._cold = False
+            target = TargetEstimate(report.x, covariance, data_time)
+            self._first_target = False
             self._gate.follow(target)
             self._describe(report, included.sighting, now)
             return target
@@ -177,14 +176,17 @@ class Fuser:
         return covariance
 
     def _await_the_others(self, now: float) -> None:
-        self._cold, self._confirm_at = False, now + min(self._settings.max_age / 2, _GATHERING)
+        self._first_target, self._confirm_at = (
+            False,
+            now + min(self._settings.max_age / 2, _FIRST_TARGET_DELAY),
+        )
         self._trusted_from = self._stamp(self._confirm_at)
         self.status, self._judged_at = ("no target: confirming the first answer", False), now
 
-    def _new_gate(self) -> Gate:
+    def _new_gate(self) -> SpeedGate:
         settings = self._settings
-        lag = settings.max_age + STANDSTILL
-        return Gate(settings.max_target_speed, patience=settings.reacquire_after, lag=lag)
+        lag = settings.max_age + SUSPENSION
+        return SpeedGate(settings.max_target_speed, patience=settings.reacquire_after, lag=lag)
 
     def _stamp(self, now: float) -> int:
         return self._offset + int(now * 1e9)
@@ -192,9 +194,9 @@ class Fuser:
     def _note_progress(self, report: Report, now: float) -> bool:
         if (report.epoch, report.rounds) == self._progress:
             return False
-        if now - self._progress_at > STANDSTILL:
-            self._trusted_from = max(self._trusted_from, self._stamp(now - STANDSTILL))
-            self._due |= now - self._renewed_at > STANDSTILL
+        if now - self._progress_at > SUSPENSION:
+            self._trusted_from = max(self._trusted_from, self._stamp(now - SUSPENSION))
+            self._due |= now - self._renewed_at > SUSPENSION
         self._progress, self._progress_at = (report.epoch, report.rounds), now
         return True
 
@@ -202,8 +204,7 @@ class Fuser:
         blank = no_cost(self.dimension)
         if not self.sighting:
             return Measurements((), blank, FOREVER)
-        plain = self._settings.loss == "squared" and self.sighting.linear
-        if plain or self.release is Release.FIRST:
+        if self._settings.loss == "squared" and self.sighting.linear:
             return Measurements((), self.sighting.quadratic, WHILE_REPEATED)
         return Measurements(self._terms, blank, WHILE_REPEATED)
 
@@ -223,9 +224,9 @@ class Fuser:
         """Set the status for a solution that gives no target, unless it is just the next solve."""
         if report.phase.at_rest:
             self._judged_at = now
-        elif now - self._judged_at < _PATIENCE:
+        elif now - self._judged_at < _TIMEOUT:
             return
-        held_up = not report.phase.at_rest and now - self._progress_at > STANDSTILL
+        held_up = not report.phase.at_rest and now - self._progress_at > SUSPENSION
         if report.phase is Phase.STARTING or held_up:
             reason = f"waiting for {', '.join(report.waiting_for) or 'the team'}"
         elif report.phase is Phase.INFEASIBLE:

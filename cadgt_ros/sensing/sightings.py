@@ -23,7 +23,7 @@ _NEWTON_STEPS = 8
 _RANK = 1e-12  # Less information than this fraction of the most is rounding.
 
 
-class Estimate(NamedTuple):
+class TargetEstimate(NamedTuple):
     """Where the target was, at a time on the clock of the data."""
 
     position: Floats
@@ -37,7 +37,7 @@ class Sighting:
     def __init__(self, terms: Iterable[Term], time: float) -> None:
         """Take terms of one dimension, and when they were measured, on the clock of the data."""
         self.terms = tuple(
-            term if term.loss.name == "squared" else restated(term, loss="squared")
+            term if term.loss.name == "squared" else with_loss(term, loss="squared")
             for term in terms
         )
         self.time = time
@@ -95,7 +95,7 @@ class Sighting:
         roots, directions = np.sqrt(values[known]), vectors[:, known].T
         return directions @ expansion.gradient / roots, roots[:, None] * directions
 
-    def locate(self, near: Floats) -> Estimate:
+    def locate(self, near: Floats) -> TargetEstimate:
         """Return where this sighting alone puts the target, by Gauss–Newton steps from a point."""
         for _ in range(1 if self.linear else _NEWTON_STEPS):
             residual, slope = self.linearise(near)
@@ -104,12 +104,12 @@ class Sighting:
             if residual @ residual < 0.01:
                 break
         unknown = np.eye(len(near)) - inverse @ slope
-        return Estimate(
+        return TargetEstimate(
             near, inverse @ inverse.T + UNKNOWN_VARIANCE * unknown @ unknown.T, self.time
         )
 
 
-def restated(term: Term, *, share: float = 1.0, **options: object) -> Term:
+def with_loss(term: Term, *, share: float = 1.0, **options: object) -> Term:
     """Return the same measurements with another loss, and a share of their information."""
     factors = {"sigma": share**-0.5, "covariance": 1.0 / share, "information": share}
     fields = {key: factors.get(key, 1.0) * array for key, array in term.fields.items()}

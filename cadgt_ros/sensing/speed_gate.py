@@ -6,12 +6,12 @@ import numpy as np
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.goodness_of_fit import SIGMAS
-from cadgt_ros.sensing.sightings import Estimate, Sighting
+from cadgt_ros.sensing.sightings import Sighting, TargetEstimate
 
 _LEAST_SIGHTINGS = 5  # However far apart in time, fewer than these never prove a jump.
 
 
-class Gate:
+class SpeedGate:
     """Judges a sighting by the team's last target and by this robot's last sighting.
 
     It remembers both for as long as nothing newer comes, since the reach grows with their age.
@@ -26,12 +26,12 @@ class Gate:
             lag: How much older than a target the sightings behind it may be, in seconds.
         """
         self._speed, self._patience, self._lag = speed, patience, lag
-        self._target: Estimate | None = None
-        self._admitted: Estimate | None = None
-        self._doubted: Estimate | None = None
+        self._target: TargetEstimate | None = None
+        self._admitted: TargetEstimate | None = None
+        self._rejected: TargetEstimate | None = None
         self._persisted = 0.0
 
-    def follow(self, target: Estimate) -> None:
+    def follow(self, target: TargetEstimate) -> None:
         """Take note of the team's target."""
         self._target = target
         if self._admitted and abs(target.time - self._admitted.time) > self._lag:
@@ -41,18 +41,18 @@ class Gate:
         """Raise InputError if the target cannot be where a sighting has it."""
         if self._speed == math.inf:
             return
-        known = self._doubted or self._admitted or self._target
+        known = self._rejected or self._admitted or self._target
         seen = sighting.locate(known.position if known else np.zeros(sighting.terms[0].dimension))
         for earlier, lag in ((self._target, self._lag), (self._admitted, 0.0)):
             if earlier and self._rules_out(earlier, sighting, lag):
-                self._doubt(sighting, seen, earlier)
+                self._reject(sighting, seen, earlier)
                 break
         else:
-            self._doubted = None
+            self._rejected = None
         self._admitted = seen
 
-    def _doubt(self, sighting: Sighting, seen: Estimate, earlier: Estimate) -> None:
-        before, self._doubted = self._doubted, seen
+    def _reject(self, sighting: Sighting, seen: TargetEstimate, earlier: TargetEstimate) -> None:
+        before, self._rejected = self._rejected, seen
         if before and not self._rules_out(before, sighting, 0.0):
             most = self._patience / (_LEAST_SIGHTINGS - 1)
             self._persisted += min(abs(seen.time - before.time), most)
@@ -65,7 +65,7 @@ class Gate:
                 f"{abs(seen.time - earlier.time):.3g} s before, which max_target_speed rules out"
             )
 
-    def _rules_out(self, earlier: Estimate, sighting: Sighting, lag: float) -> bool:
+    def _rules_out(self, earlier: TargetEstimate, sighting: Sighting, lag: float) -> bool:
         """Return whether u·r > reach·‖Jᵀu‖ + SIGMAS·√(uᵀSu) for a well-chosen direction u.
 
         S = I + JPJᵀ is the covariance of the residual r if the target has not moved. Any such u

@@ -11,10 +11,10 @@ from PIL import Image
 
 from cadgt_ros.cli.main import main
 from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS
-from cadgt_ros.demo.scenario import scatter
+from cadgt_ros.demo.scenario import random_scenario
 
 SEED = 8  # A short run in which robots must give way.
-ROLES = scatter(5, SEED)
+ROLES = random_scenario(5, SEED)
 
 
 def rendezvous(*words):
@@ -33,12 +33,12 @@ def finished(*words):
 
 
 def test_a_team_in_shared_processes_meets_round_the_weighted_centre(ros_domain, tmp_path):
-    roles = scatter(int(os.environ.get("CADGT_TEST_ROBOTS", MAX_SEPARATE_ROBOTS + 1)), SEED)
-    _, positions = finished("--robots", len(roles), "--plot", tmp_path / "run.png")
-    total = sum(role.weight * (role.start.position - role.offset) for role in roles)
-    centre = total / sum(role.weight for role in roles)
-    for role in roles:
-        assert abs(positions[role.name] - centre - role.offset) <= 0.05
+    specs = random_scenario(int(os.environ.get("CADGT_TEST_ROBOTS", MAX_SEPARATE_ROBOTS + 1)), SEED)
+    _, positions = finished("--robots", len(specs), "--plot", tmp_path / "run.png")
+    total = sum(spec.weight * (spec.start.position - spec.offset) for spec in specs)
+    centre = total / sum(spec.weight for spec in specs)
+    for spec in specs:
+        assert abs(positions[spec.name] - centre - spec.offset) <= 0.05
     with Image.open(tmp_path / "run.png") as picture:
         assert picture.format == "PNG"
 
@@ -46,10 +46,10 @@ def test_a_team_in_shared_processes_meets_round_the_weighted_centre(ros_domain, 
 def test_the_rest_finish_when_one_is_killed_on_the_way(ros_domain):
     result, positions = finished("--kill", "robot_3")
     centre = complex(*result["meeting_point"])
-    for role in ROLES:
-        at_slot = abs(positions[role.name] - centre - role.offset) <= 0.05
-        assert at_slot != result["robots"][role.name]["killed"] == (role.name == "robot_3")
-        assert abs(positions[role.name] - role.start.position) > 0.3
+    for spec in ROLES:
+        at_slot = abs(positions[spec.name] - centre - spec.offset) <= 0.05
+        assert at_slot != result["robots"][spec.name]["killed"] == (spec.name == "robot_3")
+        assert abs(positions[spec.name] - spec.start.position) > 0.3
     assert min(abs(a - b) for a, b in itertools.combinations(positions.values(), 2)) > 0.3
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 import pytest
 
 from cadgt_ros.demo.demo_nodes import robot_processes, team_node
-from cadgt_ros.demo.scenario import MAX_SIMULATED, scatter
+from cadgt_ros.demo.scenario import MAX_SIMULATED, random_scenario
 
 ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(("robots", "processes"), [(1, 2), (12, 24), (13, 4), (MAX_SIMULATED, 4)])
 def test_every_node_lies_in_the_namespace_and_a_large_team_shares_processes(robots, processes):
-    groups = robot_processes(scatter(robots, 0), "/fleet")
+    groups = robot_processes(random_scenario(robots, 0), "/fleet")
     assert len(groups) == processes
     assert [node.full_name for group in groups for node in group] == [
         f"/fleet/robot_{index + 1}/{name}"
@@ -26,7 +26,7 @@ def test_every_node_lies_in_the_namespace_and_a_large_team_shares_processes(robo
 
 
 def test_the_watchdog_counts_in_simulated_time_and_looks_out_for_real_robots():
-    watchdog = team_node("watchdog", scatter(2, 0), "/fleet")
+    watchdog = team_node("watchdog", random_scenario(2, 0), "/fleet")
     assert watchdog.full_name == "/fleet/watchdog"
     assert watchdog.parameters["robots"] == ["robot_1", "robot_2"]
     assert watchdog.parameters["use_sim_time"]

@@ -14,14 +14,14 @@ import yaml
 from rclpy.context import Context
 
 from cadgt_ros.bringup.node_spec import command_line, parameter_files
-from cadgt_ros.demo import gazebo
+from cadgt_ros.demo import gazebo_world
 from cadgt_ros.demo.demo_nodes import team_node
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
-from cadgt_ros.demo.scenario import scatter
-from cadgt_ros.driving.steering import Drive
+from cadgt_ros.demo.scenario import random_scenario
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 
-ROLES = scatter(3, 0)
+ROLES = random_scenario(3, 0)
 DRIVE = "plugin[@name='gz::sim::systems::DiffDrive']"
 ODOMETRY = "plugin[@name='gz::sim::systems::OdometryPublisher']"
 
@@ -54,13 +54,15 @@ def complaints(tmp_path, monkeypatch):
     return check
 
 
-def files(roles):
+def files(specs):
     with tempfile.TemporaryDirectory() as directory:
-        return [path.read_text(encoding="utf-8") for path in gazebo.write_files(roles, directory)]
+        return [
+            path.read_text(encoding="utf-8") for path in gazebo_world.write_files(specs, directory)
+        ]
 
 
-def world(roles):
-    return files(roles)[0]
+def world(specs):
+    return files(specs)[0]
 
 
 def bridge():
@@ -69,7 +71,7 @@ def bridge():
 
 def models():
     root = ET.fromstring(world(ROLES))
-    return {role: root.find(f"world/model[@name='{role.name}']") for role in ROLES}
+    return {spec: root.find(f"world/model[@name='{spec.name}']") for spec in ROLES}
 
 
 def numbers(element, path):
@@ -78,7 +80,7 @@ def numbers(element, path):
 
 @pytest.mark.parametrize("robots", [1, 8])
 def test_libsdformat_accepts_the_world_without_a_warning(complaints, robots):
-    assert complaints(world(scatter(robots, 0))) == "Valid."
+    assert complaints(world(random_scenario(robots, 0))) == "Valid."
 
 
 @pytest.mark.parametrize(
@@ -93,10 +95,10 @@ def test_the_world_downloads_nothing():
 
 
 def test_the_drive_plugin_and_the_controller_know_the_model_as_it_is():
-    for role, model in models().items():
+    for spec, model in models().items():
         x, y, _, _, _, yaw = numbers(model, "pose")
-        assert (complex(x, y), yaw) == role.start
-        assert numbers(model, "link/collision[@name='body']//radius") == [Drive.radius]
+        assert (complex(x, y), yaw) == spec.start
+        assert numbers(model, "link/collision[@name='body']//radius") == [DiffDrive.radius]
         drive = model.find(DRIVE)
         for side, sign in (("left", 1), ("right", -1)):
             joint = model.find(f"joint[@name='{drive.findtext(f'{side}_joint')}']")

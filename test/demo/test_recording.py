@@ -5,19 +5,22 @@ import pytest
 from PIL import Image
 
 from cadgt_ros.demo.animation import draw
-from cadgt_ros.demo.recording import Belief, Recording
-from cadgt_ros.demo.scenario import Role
+from cadgt_ros.demo.recording import Recording, SolutionSample
+from cadgt_ros.demo.scenario import RobotSpec
 from cadgt_ros.driving.planar_geometry import Pose
 
 
 @pytest.fixture
 def recording():
     """a passes b 0.4 m away at 0.2 s, when a's own sample was dropped."""
-    roles = [Role("a", Pose(-1 + 0j, 0.0), 1.0, 1 + 0j), Role("b", Pose(0.4j, 0.0), 1.0, 1j)]
-    recording = Recording(roles)
+    specs = [
+        RobotSpec("a", Pose(-1 + 0j, 0.0), 1.0, 1 + 0j),
+        RobotSpec("b", Pose(0.4j, 0.0), 1.0, 1j),
+    ]
+    recording = Recording(specs)
     recording.poses["a"].append((0.4, Pose(1 + 0j, 0.0)))
     recording.poses["b"].append((0.2, Pose(0.4j, 0.0)))
-    recording.beliefs["a"].append(Belief(0.1, 0j, ("b",)))
+    recording.solutions["a"].append(SolutionSample(0.1, 0j, ("b",)))
     recording.killed["b"] = 0.3
     return recording
 

@@ -11,12 +11,14 @@ import pytest
 from scipy import ndimage
 from support.floor_plans import UNKNOWN, WALL, building, corridor, position_of
 
-from cadgt_ros.driving.free_space import Floor, Grid
-from cadgt_ros.driving.map_worker import Walls
-from cadgt_ros.driving.meeting_point import Meeting
-from cadgt_ros.driving.mission import Activity, Answer, Mission
+from cadgt_ros.driving.free_space import FreeSpace, Grid
+from cadgt_ros.driving.map_worker import MapWorker
+from cadgt_ros.driving.meeting_point import MeetingPoint
+from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.driving.slot_assignment import Formation
+from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
+from cadgt_ros.driving.robot_status import Activity
+from cadgt_ros.driving.slot_assignment import SlotAssignment
 from cadgt_ros.problem.constraints.feasible_region import HeldConstraint
 from cadgt_ros.problem.constraints.shapes import Box
 
@@ -33,11 +35,11 @@ class AtOnce(Executor):
 
 
 class Robot:
-    def __init__(self, name, position, slots, grid, **mission):
-        self.position, self.doubt = position, None
-        self.formation, self.walls = Formation(name, slots), Walls(RADIUS, AtOnce())
-        self.walls.grid = grid
-        self.meeting = Meeting(Mission(**mission), self.formation, self.walls)
+    def __init__(self, name, position, slots, grid, **settings):
+        self.position, self.wait = position, None
+        self.formation, self.maps = SlotAssignment(name, slots), MapWorker(RADIUS, AtOnce())
+        self.maps.grid = grid
+        self.meeting = MeetingPoint(RendezvousSettings(**settings), self.formation, self.maps)
 
     @property
     def place(self):
@@ -47,18 +49,18 @@ class Robot:
 class Fleet:
     """Each robot's answer has an error of its own. A chain of neighbours passes on the ballots."""
 
-    def __init__(self, positions, slots, grid, seed=0, **missions):
+    def __init__(self, positions, slots, grid, seed=0, **settings_by_name):
         self.rng, self.now = np.random.default_rng(seed), 0.0
         self.robots = {
-            name: Robot(name, position, slots, grid, **missions.get(name, {}))
+            name: Robot(name, position, slots, grid, **settings_by_name.get(name, {}))
             for name, position in positions.items()
         }
-        self.relays = self.fences = ()
+        self.relays = self.constraints = ()
 
     def optimum(self):
-        costs = [r.meeting for r in self.robots.values() if r.meeting.anchor is not None]
-        total = sum(each.mission.weight for each in costs)
-        return sum(each.mission.weight * each.anchor for each in costs) / (total or 1), total
+        costs = [r.meeting for r in self.robots.values() if r.meeting.cost_minimum is not None]
+        total = sum(each.settings.weight for each in costs)
+        return sum(each.settings.weight * each.cost_minimum for each in costs) / (total or 1), total
 
     def step(self, watch=True):
         self.now += 0.1
@@ -67,11 +69,13 @@ class Fleet:
         for robot in robots:
             error = complex(*self.rng.uniform(-5e-7, 5e-7, 2))
             meeting, weight = robot.meeting, total / len(members)
-            answer = Answer(point + error, 1e-6, weight, members, (), meeting.anchor, self.fences)
+            answer = OptimizerAnswer(
+                point + error, 1e-6, weight, members, (), meeting.cost_minimum, self.constraints
+            )
             meeting.hear(answer, self.now)
-            robot.doubt = meeting.review(Pose(robot.position, 0.0), self.now)
+            robot.wait = meeting.review(Pose(robot.position, 0.0), self.now)
         if watch:
-            places = [robot.place for robot in robots if not robot.doubt]
+            places = [robot.place for robot in robots if not robot.wait]
             assert all(abs(place - places[0]) < 1e-5 for place in places)
         for pair in itertools.pairwise(robots):
             for one, other in (pair, pair[::-1]):
@@ -82,15 +86,15 @@ class Fleet:
         """Return the place, or None if every robot is blocked."""
         for _ in range(100):
             self.step(watch)
-            doubts = [robot.doubt for robot in self.robots.values()]
+            doubts = [robot.wait for robot in self.robots.values()]
             if not any(doubts):
                 return next(iter(self.robots.values())).place
-            if all(doubt and doubt.activity is Activity.BLOCKED for doubt in doubts):
+            if all(wait and wait.activity is Activity.BLOCKED for wait in doubts):
                 return None
         raise AssertionError(doubts)
 
     def reasons(self):
-        return [robot.doubt.reason for robot in self.robots.values()]
+        return [robot.wait.reason for robot in self.robots.values()]
 
     def slots(self):
         return {name: robot.formation.box.own.slot for name, robot in self.robots.items()}
@@ -117,8 +121,8 @@ def rooms(grid):
     touched = ndimage.binary_dilation(
         np.pad(grid.cells != 0, 1, constant_values=True), np.ones((3, 3))
     )
-    roomy = ndimage.distance_transform_edt(~touched, sampling=grid.resolution) >= RADIUS
-    return ndimage.label(roomy[1:-1, 1:-1], np.ones((3, 3)))[0]
+    clear = ndimage.distance_transform_edt(~touched, sampling=grid.resolution) >= RADIUS
+    return ndimage.label(clear[1:-1, 1:-1], np.ones((3, 3)))[0]
 
 
 def room_at(grid, labels, points):
@@ -140,17 +144,17 @@ def test_500_random_floor_plans():
         starts = {f"r{index}": position_of(grid, *cell) for index, cell in enumerate(cells)}
         size, turn = rng.uniform(0.4, 1.2), rng.uniform(0, 7)
         slots = [cmath.rect(size, turn + math.tau * index / count) for index in range(count)]
-        missions = {name: {"weight": rng.uniform(0.5, 2.0)} for name in starts}
+        settings_by_name = {name: {"weight": rng.uniform(0.5, 2.0)} for name in starts}
         if seed % 4 == 0:
-            missions["r1"]["max_distance"] = rng.uniform(0.3, 2.0)
-        fleet = Fleet(starts, slots, grid, seed, **missions)
+            settings_by_name["r1"]["max_distance"] = rng.uniform(0.3, 2.0)
+        fleet = Fleet(starts, slots, grid, seed, **settings_by_name)
         maps = [grid] * count
         if differs := seed % 5 == 0:
             changed = grid.cells.copy()
             row, column = (size // 2 + rng.integers(-9, 9) for size in changed.shape)
             changed[row : row + 6, column : column + 6] = UNKNOWN
             maps[-1] = Grid(changed, grid.resolution, grid.origin)
-            fleet.robots[f"r{count - 1}"].walls.grid = maps[-1]
+            fleet.robots[f"r{count - 1}"].maps.grid = maps[-1]
         place = fleet.settle()
 
         # Every place that puts the first slot at the centre of a cell, tried one by one.
@@ -168,8 +172,8 @@ def test_500_random_floor_plans():
                 good &= (found == home) & (found > 0) if home else found > 0
             beside_a_patch |= not home
             way = abs(places + robot.formation.offset - robot.position)
-            good &= way <= robot.meeting.mission.max_distance + 1e-9
-            costs = costs + robot.meeting.mission.weight * way**2
+            good &= way <= robot.meeting.settings.max_distance + 1e-9
+            costs = costs + robot.meeting.settings.weight * way**2
 
         if place is None:
             assert differs or not good[:-1].any(), seed
@@ -213,17 +217,21 @@ def test_a_robot_beside_a_thin_wall_is_in_the_room_on_its_own_side():
     cells[:, 30] = WALL
     cells[:, 26] = WALL
     cells[25:35, 26] = 0
-    floor = Floor(Grid(cells, 0.05, Pose(0j, 0.0)), RADIUS)
-    assert floor.room_of(1.49 + 1.1j) == floor.room_of(0.5 + 1.5j) != floor.room_of(2.3 + 1.5j)
+    free_space = FreeSpace(Grid(cells, 0.05, Pose(0j, 0.0)), RADIUS)
+    assert (
+        free_space.component_at(1.49 + 1.1j)
+        == free_space.component_at(0.5 + 1.5j)
+        != free_space.component_at(2.3 + 1.5j)
+    )
 
 
 def test_none_moves_until_all_have_a_map():
     fleet = Fleet(IN_THE_CORRIDOR, TRIANGLE, corridor())
-    fleet.robots["b"].walls.grid = None
+    fleet.robots["b"].maps.grid = None
     for _ in range(50):
         fleet.step()
     assert set(fleet.reasons()) == {"others have a map, and there is none for b"}
-    fleet.robots["b"].walls.grid = corridor()
+    fleet.robots["b"].maps.grid = corridor()
     assert fleet.settle()
 
 
@@ -234,16 +242,16 @@ def test_a_new_map_moves_the_place_only_if_it_no_longer_fits():
     fleet = Fleet(IN_THE_CORRIDOR, TRIANGLE, cluttered)
     first = fleet.settle()
     for robot in fleet.robots.values():
-        robot.walls.grid = corridor()
+        robot.maps.grid = corridor()
     for _ in range(20):
         fleet.step()
-        assert [robot.doubt for robot in fleet.robots.values()] == [None] * 3
+        assert [robot.wait for robot in fleet.robots.values()] == [None] * 3
     assert fleet.settle() == first
 
     taken = corridor()
     taken.cells[taken.cell(first + TRIANGLE[0])] = WALL
     for robot in fleet.robots.values():
-        robot.walls.grid = taken
+        robot.maps.grid = taken
     second = fleet.settle()
     assert min(clearance(taken, second + slot) for slot in TRIANGLE) >= RADIUS
 
@@ -259,14 +267,14 @@ def test_a_relay_holds_nobody_up_and_a_cost_without_a_ballot_does():
     for _ in range(50):
         fleet.step()
     assert set(fleet.reasons()[:2]) == {"no ballot from the rendezvous node of c"}
-    assert fleet.robots["c"].doubt
+    assert fleet.robots["c"].wait
 
 
 def test_a_newcomer_that_is_slow_to_hear_does_not_take_a_robots_slot():
     fleet = Fleet({"b": 0j, "c": 4j}, TRIANGLE, None)
     fleet.settle()
     late = fleet.robots["a"] = Robot("a", 2 + 0j, TRIANGLE, None)
-    late.meeting = Meeting(Mission(), late.formation)  # It drives by itself.
+    late.meeting = MeetingPoint(RendezvousSettings(), late.formation)  # It drives by itself.
     late.formation.box.hear = list
     for _ in range(20):
         fleet.step(watch=False)
@@ -292,9 +300,9 @@ def test_slots_outlast_deaths_and_restarts_and_a_newcomer_takes_a_free_one():
         for _ in range(30):
             fleet.step(watch=False)
     assert fleet.slots() == {"c": 1, "cc": 0, "d": 2, "e": 3, "z": None}
-    assert fleet.robots["z"].doubt.reason == "others have all 4 slots of the formation"
-    assert fleet.robots["z"].meeting.anchor is None
-    assert [bool(robot.doubt) for robot in fleet.robots.values()] == [False] * 4 + [True]
+    assert fleet.robots["z"].wait.reason == "others have all 4 slots of the formation"
+    assert fleet.robots["z"].meeting.cost_minimum is None
+    assert [bool(robot.wait) for robot in fleet.robots.values()] == [False] * 4 + [True]
 
 
 @pytest.mark.parametrize("grid", [None, corridor()])
@@ -312,7 +320,7 @@ def test_the_place_is_within_every_reach_and_fence_or_each_names_the_conflict():
     assert abs(place + TRIANGLE[1] - IN_THE_CORRIDOR["b"]) <= 5.0
     assert place.real < 2.3 < place.imag  # It would have been in the other wing.
 
-    fleet.fences = (HeldConstraint(Box(lower=[None, 6.0]), ("c",)),)
+    fleet.constraints = (HeldConstraint(Box(lower=[None, 6.0]), ("c",)),)
     fleet.step()
     assert fleet.settle().imag == pytest.approx(6.0, abs=0.05)
 

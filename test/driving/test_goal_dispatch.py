@@ -4,27 +4,29 @@ import math
 
 import pytest
 
-from cadgt_ros.driving.goal_dispatch import Dispatcher, Progress
-from cadgt_ros.driving.meeting_point import Meeting
-from cadgt_ros.driving.mission import Activity, Answer, Doubt, Mission
+from cadgt_ros.driving.goal_dispatch import GoalDispatcher, GoalState
+from cadgt_ros.driving.meeting_point import MeetingPoint
+from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
+from cadgt_ros.driving.robot_status import Activity, WaitReason
 
 START, SLOT = Pose(1j, 2.0), 3 + 4j
-ANSWER = Answer(3 + 3j, 1e-6, 1.0, ("me", "other"), (), anchor=0j)
+ANSWER = OptimizerAnswer(3 + 3j, 1e-6, 1.0, ("me", "other"), (), cost_minimum=0j)
 ALONE = {"point": 0j, "members": ("me",), "missing": ("other",)}
 
 
 class Run:
-    def __init__(self, auto_resume=False, **mission):
+    def __init__(self, auto_resume=False, **settings):
         self.goals, self.cancels, self.now = [], 0, 0.0
-        self.absent, self.state, self.on_send = None, Progress.LOST, Progress.ACTIVE
-        self.meeting = Meeting(Mission(offset=1j, goal_tolerance=0.3, **mission))
-        self.dispatcher = Dispatcher(self.meeting, self, auto_resume=auto_resume)
+        self.absent, self.state, self.on_send = None, GoalState.LOST, GoalState.ACTIVE
+        self.meeting = MeetingPoint(RendezvousSettings(offset=1j, goal_tolerance=0.3, **settings))
+        self.dispatcher = GoalDispatcher(self.meeting, self, auto_resume=auto_resume)
 
-    def obstacle(self):
+    def why_unavailable(self):
         return self.absent
 
-    def progress(self):
+    def goal_state(self):
         return self.state
 
     def send(self, goal):
@@ -32,10 +34,10 @@ class Run:
         self.state = self.on_send
 
     def cancel(self):
-        self.cancels, self.state = self.cancels + 1, Progress.LOST
+        self.cancels, self.state = self.cancels + 1, GoalState.LOST
 
     def reset(self):
-        self.state = Progress.LOST
+        self.state = GoalState.LOST
 
     def wait(self, seconds, pose=START, **changes):
         """Return what the robot says in the end."""
@@ -70,24 +72,24 @@ def test_costs_that_come_in_together_give_one_new_goal(run):
     assert [goal.position for goal in run.goals] == [SLOT, 6 + 1j]
 
 
-@pytest.mark.parametrize("doubt", [{"error_bound": 0.02}, {"anchor": None}])
-def test_a_goal_in_lasting_doubt_is_withdrawn_and_comes_back(run, doubt):
-    assert run.wait(9, **doubt).startswith("waiting")
+@pytest.mark.parametrize("wait", [{"error_bound": 0.02}, {"cost_minimum": None}])
+def test_a_goal_in_lasting_doubt_is_withdrawn_and_comes_back(run, wait):
+    assert run.wait(9, **wait).startswith("waiting")
     assert (len(run.goals), run.cancels) == (1, 1)
     assert run.wait(9).startswith("driving")
     assert [goal.position for goal in run.goals] == [SLOT, SLOT]
 
 
-@pytest.mark.parametrize("progress", list(Progress))
-def test_it_has_not_arrived_while_it_is_not_there(run, progress):
-    run.state = run.on_send = progress
+@pytest.mark.parametrize("goal_state", list(GoalState))
+def test_it_has_not_arrived_while_it_is_not_there(run, goal_state):
+    run.state = run.on_send = goal_state
     assert not run.wait(0.1, pose=Pose(SLOT - 0.31, 0.0)).startswith("arrived")
 
 
 def test_it_has_arrived_when_it_is_there_and_nav2_has_finished(run):
     near = Pose(SLOT - 0.25, 0.0)
     assert run.wait(1, pose=near).startswith("driving")
-    run.state = Progress.SUCCEEDED
+    run.state = GoalState.SUCCEEDED
     assert run.wait(1, pose=near).startswith("arrived")
     assert run.dispatcher.step(None, run.now)[0] is Activity.WAITING
     assert run.wait(0.1, pose=near, point=9).startswith("waiting")
@@ -96,19 +98,19 @@ def test_it_has_arrived_when_it_is_there_and_nav2_has_finished(run):
 
 def test_a_goal_waits_for_a_listener_and_is_repeated_until_it_is_taken():
     run = Run()
-    run.absent, run.on_send = Doubt.blocked("nobody listens"), Progress.PENDING
+    run.absent, run.on_send = WaitReason.blocked("nobody listens"), GoalState.PENDING
     assert run.wait(9) == "blocked: nobody listens"
     assert not run.goals
     run.absent = None
     assert "active" not in run.wait(1)
     assert "has not taken the goal" in run.wait(4)
-    run.state = Progress.ACTIVE
+    run.state = GoalState.ACTIVE
     run.wait(9)
     assert len(run.goals) == 3
 
 
 def test_a_goal_that_fails_is_tried_three_times(run):
-    run.state = run.on_send = Progress.FAILED
+    run.state = run.on_send = GoalState.FAILED
     assert run.wait(60) == "blocked: Nav2 gave up on the goal, in try 3 of 3"
     assert len(run.goals) == 3
     assert run.dispatcher.resume()
@@ -118,7 +120,7 @@ def test_a_goal_that_fails_is_tried_three_times(run):
 
 def test_an_operator_wins_until_it_is_told_to_resume(run):
     assert not run.dispatcher.resume()
-    run.state = Progress.OVERRULED
+    run.state = GoalState.OVERRULED
     for changes in ({}, {"error_bound": math.inf}, ALONE, {"point": 9}, {"pose": None}, {}):
         assert "cancelled or replaced" in run.wait(9, **changes)
     assert (len(run.goals), run.cancels) == (1, 0)
@@ -130,7 +132,7 @@ def test_an_operator_wins_until_it_is_told_to_resume(run):
 def test_auto_resume_goes_on_when_the_meeting_point_changes():
     run = Run(auto_resume=True)
     run.wait(2)
-    run.state = Progress.OVERRULED
+    run.state = GoalState.OVERRULED
     run.wait(9, error_bound=math.inf)
     assert "cancelled or replaced" in run.wait(9)
     assert run.wait(2, point=9).startswith("driving")
@@ -151,13 +153,13 @@ def test_a_robot_that_may_work_alone_stops_where_it_is():
     run.wait(2)
     run.wait(0.1, **ALONE)
     assert run.cancels == 1
-    run.on_send = Progress.SUCCEEDED
+    run.on_send = GoalState.SUCCEEDED
     assert run.wait(2, **ALONE).startswith("arrived")
 
 
 @pytest.fixture
 def parked(run):
-    run.state = Progress.SUCCEEDED
+    run.state = GoalState.SUCCEEDED
     assert run.wait(1, pose=Pose(SLOT - 0.25, 0.0)).startswith("arrived")
     return run
 
@@ -172,7 +174,7 @@ def test_it_stays_arrived_after_a_small_correction_and_goes_back_after_a_large_o
 def test_it_does_not_drive_back_when_a_joystick_takes_it_away(parked):
     for step in range(20):
         parked.wait(0.1, pose=Pose(SLOT - 0.25 - 0.1 * step, 0.0))
-    parked.state = Progress.LOST
+    parked.state = GoalState.LOST
     assert "moved from its slot" in parked.wait(60)
     assert len(parked.goals) == 1
     parked.dispatcher.resume()
@@ -181,6 +183,6 @@ def test_it_does_not_drive_back_when_a_joystick_takes_it_away(parked):
 
 @pytest.mark.parametrize(("position", "goals"), [(0j, 2), (SLOT, 1)])
 def test_a_lost_goal_is_sent_again_unless_the_robot_is_there(run, position, goals):
-    run.state = Progress.LOST
+    run.state = GoalState.LOST
     run.wait(9, pose=Pose(position, 0.0))
     assert len(run.goals) == goals

@@ -14,7 +14,7 @@ from launch_testing.asserts import assertExitCodes
 
 from cadgt_ros.demo.arrival_monitor import ArrivalMonitor
 from cadgt_ros.demo.demo_nodes import MAX_SEPARATE_ROBOTS
-from cadgt_ros.demo.scenario import scatter
+from cadgt_ros.demo.scenario import random_scenario
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.monitor import TeamMonitor
 
@@ -44,25 +44,25 @@ def processes_of(robot, proc_info):
 
 class TestRendezvous(unittest.TestCase):
     def test_the_living_reach_their_slots_untouched(self, victim, proc_info, proc_output):
-        roles = scatter(ROBOTS, SEED)
+        specs = random_scenario(ROBOTS, SEED)
         with TeamMonitor() as monitor:
-            referee = ArrivalMonitor(monitor, roles)
+            arrivals = ArrivalMonitor(monitor, specs)
             if victim:
-                assert monitor.wait(lambda: referee.is_under_way(victim), 120)
+                assert monitor.wait(lambda: arrivals.is_under_way(victim), 120)
                 optimizer, controller = processes_of(victim, proc_info)
                 for process in (optimizer, controller):
                     os.kill(process.process_details["pid"], signal.SIGKILL)
-                referee.note_kill(victim)
-            assert monitor.wait(referee.is_finished, 120 + 12 * ROBOTS)
-        recording = referee.recording
+                arrivals.note_kill(victim)
+            assert monitor.wait(arrivals.is_finished, 120 + 12 * ROBOTS)
+        recording = arrivals.recording
         assert recording.smallest_gap > 0
-        total = sum(role.weight * (role.start.position - role.offset) for role in roles)
-        centre = total / sum(role.weight for role in roles)
+        total = sum(spec.weight * (spec.start.position - spec.offset) for spec in specs)
+        centre = total / sum(spec.weight for spec in specs)
         if victim:
-            centre = recording.belief(recording.living[0]).point
-        for role in roles:
-            at_slot = abs(recording.pose(role.name).position - centre - role.offset) <= 0.05
-            assert at_slot == (role.name != victim)
+            centre = recording.solution(recording.living[0]).point
+        for spec in specs:
+            at_slot = abs(recording.pose(spec.name).position - centre - spec.offset) <= 0.05
+            assert at_slot == (spec.name != victim)
 
         log = b"".join(each.text for each in proc_output).decode()
         assert set(re.findall(r"stopped (\w+): no command", log)) <= {victim}

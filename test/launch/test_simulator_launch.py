@@ -11,7 +11,7 @@ import pytest
 from nav_msgs.msg import Odometry
 
 from cadgt_ros.demo.arrival_monitor import ArrivalMonitor
-from cadgt_ros.demo.scenario import scatter
+from cadgt_ros.demo.scenario import random_scenario
 from cadgt_ros.ros.monitor import TeamMonitor
 
 SIMULATOR = os.environ.get("CADGT_TEST_SIMULATOR", "kinematic")
@@ -41,10 +41,10 @@ def launched(log, *arguments, file="gazebo.launch.py"):
 
 def test_two_launches_in_two_domains_both_finish(tmp_path, request):
     with TeamMonitor() as one, launched(tmp_path / "1.log", "robots:=2", "seed:=1"):
-        first = ArrivalMonitor(one, scatter(2, 1))
+        first = ArrivalMonitor(one, random_scenario(2, 1))
         request.getfixturevalue("ros_domain")
         with TeamMonitor() as two, launched(tmp_path / "2.log", "robots:=2", "seed:=2"):
-            second = ArrivalMonitor(two, scatter(2, 2))
+            second = ArrivalMonitor(two, random_scenario(2, 2))
 
             def both_are_finished():
                 two.spin(0.05)

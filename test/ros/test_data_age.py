@@ -7,7 +7,7 @@ from rclpy.parameter import Parameter
 from rclpy.time import Time
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.data_age import Stamps
+from cadgt_ros.ros.adapters.data_age import DataClock
 
 
 def simulated(bench, seconds, **values):
@@ -15,7 +15,7 @@ def simulated(bench, seconds, **values):
     node = rclpy.create_node("sensor", context=bench.context, parameter_overrides=overrides)
     bench.executor.add_node(node)
     node.get_clock().set_ros_time_override(Time(seconds=seconds))
-    return Stamps(node), node.get_clock()
+    return DataClock(node), node.get_clock()
 
 
 def test_data_ages_from_its_stamp_or_else_from_its_arrival(bench):

@@ -6,8 +6,8 @@ import pytest
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.bearing import BearingCost
 from cadgt_ros.problem.costs.ranges import RangeCost
-from cadgt_ros.sensing.sightings import Estimate, Sighting
-from cadgt_ros.sensing.speed_gate import Gate
+from cadgt_ros.sensing.sightings import Sighting, TargetEstimate
+from cadgt_ros.sensing.speed_gate import SpeedGate
 
 SENSOR = np.array([-2.0, 1.0])
 KINDS = ["position", "range", "bearing", "both"]
@@ -35,8 +35,8 @@ def passes(gate, seen):
 
 
 def gate_at_origin(speed):
-    gate = Gate(speed, patience=2.0, lag=1.0)
-    gate.follow(Estimate(np.zeros(2), 0.01 * np.eye(2), 0.0))
+    gate = SpeedGate(speed, patience=2.0, lag=1.0)
+    gate.follow(TargetEstimate(np.zeros(2), 0.01 * np.eye(2), 0.0))
     return gate
 
 
@@ -68,7 +68,7 @@ def test_misreadings_that_are_rare_or_differ_prove_no_jump():
 
 
 def test_the_reach_grows_with_the_time_and_starts_from_the_robots_own_sighting():
-    gate, far = Gate(1.0, patience=2.0, lag=1.0), np.array([0.0, 3.0])
+    gate, far = SpeedGate(1.0, patience=2.0, lag=1.0), np.array([0.0, 3.0])
     gate.admit(sighting("position", np.zeros(2), 0.0))
     with pytest.raises(InputError, match=r"3 m from where the target was 2\.5 s before"):
         gate.admit(sighting("position", far, 2.5))

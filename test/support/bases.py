@@ -11,7 +11,7 @@ from rclpy import qos
 from rclpy.node import Node
 
 from cadgt_ros.driving.free_space import Grid
-from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
+from cadgt_ros.ros.adapters.pose_messages import pose_to_message
 
 
 def map_message(grid: Grid) -> OccupancyGrid:

@@ -8,13 +8,13 @@ from functools import partial
 from rclpy.node import Node
 
 import cadgt_ros.msg as msg
-from cadgt_ros.driving.ballots import Ballot, BallotBox, Stage
+from cadgt_ros.driving.ballots import Ballot, BallotBox, SearchStage
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.constraints.shapes import Ball
 from cadgt_ros.problem.robot_names import check_name
 from cadgt_ros.ros.runtime import qos, topics
 
-_PATIENCE = 1.0  # Seconds for a member's ballot to come by way of the neighbours.
+_TIMEOUT = 1.0  # Seconds for a member's ballot to come by way of the neighbours.
 
 
 class BallotExchange:
@@ -28,7 +28,7 @@ class BallotExchange:
         """Call `on_fault` with a topic and a reason for ballots that are refused."""
         self._node, self._box, self._on_fault = node, box, on_fault
         self._publisher = node.create_publisher(msg.Ballots, topics.BALLOTS, qos.LATCHED)
-        self._told: list[Ballot] = []
+        self._published: list[Ballot] = []
         self._followed = {box.own.name}
         self._named_at: dict[str, float] = {}
 
@@ -36,7 +36,7 @@ class BallotExchange:
         """Listen to the robots that are needed to hear all the members."""
         now = time.monotonic()
         self._named_at = {name: self._named_at.get(name, now) for name in members}
-        overdue = {name for name, at in self._named_at.items() if now - at >= _PATIENCE}
+        overdue = {name for name, at in self._named_at.items() if now - at >= _TIMEOUT}
         heard = {ballot.name for ballot in self._box.of(members)}
         for name in {*links, *(overdue - heard)} - self._followed:
             self._followed.add(name)
@@ -50,10 +50,10 @@ class BallotExchange:
                 msg.Ballots, topic, partial(self._hear, topic), qos.LATCHED
             )
 
-    def tell(self) -> None:
+    def publish(self) -> None:
         """Publish the ballots, if one has changed."""
-        if (ballots := self._box.all()) != self._told:
-            self._told = ballots
+        if (ballots := self._box.all()) != self._published:
+            self._published = ballots
             self._publisher.publish(msg.Ballots(ballots=list(map(_to_message, ballots))))
 
     def _hear(self, topic: str, message: msg.Ballots) -> None:
@@ -84,7 +84,11 @@ def _to_message(ballot: Ballot) -> msg.Ballot:
 
 def _from_message(message: msg.Ballot) -> Ballot:
     reach = message.reach
-    if message.stage > max(Stage) or len(reach) not in {0, 3} or not math.isfinite(message.weight):
+    if (
+        message.stage > max(SearchStage)
+        or len(reach) not in {0, 3}
+        or not math.isfinite(message.weight)
+    ):
         raise InputError(f"the ballot of {message.name} is malformed")
     return Ballot(
         name=message.name,
@@ -94,7 +98,7 @@ def _from_message(message: msg.Ballot) -> Ballot:
         held=message.held,
         weight=message.weight,
         reach=Ball(list(reach[:2]), reach[2]) if len(reach) else None,
-        stage=Stage(message.stage),
+        stage=SearchStage(message.stage),
         target=next(iter(_points(message.target)), None),
         proposal=next(iter(_points(message.proposal)), None),
         accepted=_points(message.accepted),

@@ -19,7 +19,7 @@ from cadgt_ros.ros.runtime import parameters, topics
 _DECADE = 3e17  # In ns. A simulator's clock starts at zero, and the wall clock in 1970.
 
 
-class Stamps:
+class DataClock:
     """Declares the parameter `use_stamps`, and tells the times of data, in seconds."""
 
     def __init__(self, node: Node) -> None:
@@ -37,7 +37,7 @@ class Stamps:
         return float(self._clock.now().nanoseconds * 1e-9 or time.monotonic())
 
     def usable(self, stamp: Time) -> int:
-        """Return a stamp in ns, or 0 if it is unset or on another clock. `Frames` takes that."""
+        """Return a stamp in ns, or 0 if it is unset or on another clock, as a lookup takes it."""
         now, then = self._clock.now().nanoseconds, nanoseconds(stamp)
         # A node beside a simulator may have been started without use_sim_time.
         simulated = now - then > _DECADE and self._node.count_publishers(topics.CLOCK)

@@ -14,26 +14,24 @@ from rclpy.time import Time
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost, Measurements, Region, Solution
 from cadgt_ros.problem.costs.losses import LOSSES
-from cadgt_ros.ros.adapters.data_age import Stamps
-from cadgt_ros.ros.adapters.detections import sighting_from_message
-from cadgt_ros.ros.adapters.frames import Frames
-from cadgt_ros.ros.adapters.optimizer_client import Status
+from cadgt_ros.ros.adapters.adapter_status import AdapterStatus
+from cadgt_ros.ros.adapters.data_age import DataClock
+from cadgt_ros.ros.adapters.detection_messages import sighting_from_message
 from cadgt_ros.ros.adapters.sighting_input import SightingInput
-from cadgt_ros.ros.adapters.version_detection import releases_of
+from cadgt_ros.ros.adapters.tf_lookup import TransformLookup
+from cadgt_ros.ros.adapters.version_detection import TeamVersions
 from cadgt_ros.ros.messages.constraint_messages import region_from_message
 from cadgt_ros.ros.messages.conversions import cost_to_message, report_from_message
 from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
-from cadgt_ros.sensing.compatibility import Release, common
 from cadgt_ros.sensing.cost_sources import REPEAT_PERIOD, no_cost
 from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
-from cadgt_ros.sensing.fuser import Fuser, FusionSettings, Update
-from cadgt_ros.sensing.sightings import Estimate
+from cadgt_ros.sensing.fuser import CostUpdate, Fuser, FusionSettings
+from cadgt_ros.sensing.sightings import TargetEstimate
 from cadgt_ros.sensing.transform import Transform
 
-_SURVEY_PERIOD = 1.0
-_LAST_WORD = Duration(seconds=0.25)
+_SHUTDOWN_WAIT = Duration(seconds=0.25)
 
 _POSITIVE = {
     "max_age": "How long a sighting counts, in s on the ROS clock from its stamp.",
@@ -52,15 +50,14 @@ class FusionNode(Node):
         self._frame = parameters.declare_frame(self)
         settings = _declare_settings(self)
         self._variance = _declare_variance(self)
-        self._stamps = Stamps(self)
+        self._stamps = DataClock(self)
         parameters.check_given(self)
 
         # Stamps near the wall clock tell runs apart, even when simulated time stands still.
         self._fuser = Fuser(settings, time.time_ns() - time.monotonic_ns())
-        self._sent: tuple[Update, Measurements] | None = None
-        self._team: set[str] = set()
-        self._outdated = ""
-        self._status = Status(self)
+        self._sent: tuple[CostUpdate, Measurements] | None = None
+        self._versions = TeamVersions(self, settings)
+        self._status = AdapterStatus(self)
         self._measurements = self.create_publisher(Measurements, topics.MEASUREMENTS, qos.RELIABLE)
         self._costs = self.create_publisher(Cost, topics.COST, qos.RELIABLE)
         self._targets = self.create_publisher(
@@ -71,14 +68,13 @@ class FusionNode(Node):
         self.create_subscription(Region, topics.REGION, self._hear_region, qos.LATCHED)
         self._input = SightingInput(
             self,
-            Frames(self, self._frame),
+            TransformLookup(self, self._frame),
             self._stamps,
             max_age=settings.max_age,
             on_message=self._see,
             on_fault=self._status.refuse,
         )
         steady_timer(self, REPEAT_PERIOD / 2, self._tick)
-        steady_timer(self, _SURVEY_PERIOD, self._survey)
 
     def destroy_node(self) -> None:
         """Withdraw the sighting before leaving."""
@@ -86,24 +82,14 @@ class FusionNode(Node):
             self._fuser.withdraw()
             self._send()
             for publisher in (self._measurements, self._costs):
-                publisher.wait_for_all_acked(_LAST_WORD)
+                publisher.wait_for_all_acked(_SHUTDOWN_WAIT)
         super().destroy_node()
 
     def _tick(self) -> None:
         self._input.tick()
         self._send()
         text, healthy = self._fuser.status
-        self._status.show(text + self._outdated, healthy=healthy)
-
-    def _survey(self) -> None:
-        """Look for older optimisers, which drop a neighbour whose cost is not quadratic."""
-        releases = releases_of(self, self._team)
-        self._fuser.release, self._outdated = common(releases.values()), ""
-        if self._fuser.release is Release.FIRST:
-            oldest = min(releases, key=releases.__getitem__)
-            first = releases[oldest] is Release.FIRST
-            cause = "takes no measurements" if first else "runs an older release than the others"
-            self._outdated = f"; nothing is outvoted, as {oldest} {cause}"
+        self._status.show(text + self._versions.limitation, healthy=healthy)
 
     def _see(self, message: Any, transform: Transform, taken_at: float) -> None:
         if not (dimension := self._fuser.dimension):
@@ -121,11 +107,7 @@ class FusionNode(Node):
         except ValueError as error:
             self._status.refuse(topics.SOLUTION, str(error))
             return
-        # A new epoch knows no members at first, so nobody is forgotten.
-        named = {*report.members, *report.missing, *report.links, *report.waiting_for}
-        if not named <= self._team:
-            self._team |= named
-            self._survey()
+        self._versions.follow(report)
         if target:
             message = _target_to_message(target)
             message.header.stamp, message.header.frame_id = solution.stamp, self._frame
@@ -144,7 +126,7 @@ class FusionNode(Node):
             return
         if not (self._sent and self._sent[0] is update):
             stamp = Time(nanoseconds=update.stamp).to_msg()
-            self._sent = (update, measurements_to_message(update.measurements, stamp))
+            self._sent = (update, measurements_to_message(self._versions.solvable(update), stamp))
             plain = update.sighting.quadratic if update.sighting else no_cost(self._fuser.dimension)
             copy = cost_to_message(plain, stamp)
             copy.c = Measurements.COPY
@@ -152,7 +134,7 @@ class FusionNode(Node):
         self._measurements.publish(self._sent[1])
 
 
-def _target_to_message(target: Estimate) -> PoseWithCovarianceStamped:
+def _target_to_message(target: TargetEstimate) -> PoseWithCovarianceStamped:
     message, size = PoseWithCovarianceStamped(), len(target.position)
     position = message.pose.pose.position
     position.x, position.y, position.z = [*target.position.tolist(), 0.0][:3]

@@ -8,33 +8,33 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
 from cadgt_ros.driving.free_space import Grid
-from cadgt_ros.driving.map_worker import Walls
+from cadgt_ros.driving.map_worker import MapWorker
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.teammate_poses import pose_from_message
+from cadgt_ros.ros.adapters.pose_messages import pose_from_message
 from cadgt_ros.ros.runtime import qos, topics
 
 
 class MapInput:
-    """Keeps `walls` up to date with the topic `map`."""
+    """Keeps `maps` up to date with the topic `map`."""
 
     def __init__(
         self, node: Node, frame: str, radius: float, on_fault: Callable[[str, str], None]
     ) -> None:
         """Call `on_fault` with a topic and a reason, for as long as the latest map is refused."""
-        self.walls = Walls(radius, ThreadPoolExecutor(max_workers=1))
+        self.maps = MapWorker(radius, ThreadPoolExecutor(max_workers=1))
         self._frame, self._on_fault = frame, on_fault
         self._fault: str | None = None
         self._maps = node.create_subscription(OccupancyGrid, topics.MAP, self._see, qos.LATCHED)
 
-    def look(self) -> None:
+    def update(self) -> None:
         """Note whether a map is to be expected."""
-        self.walls.expected = bool(self._maps.get_publisher_count())
+        self.maps.expected = bool(self._maps.get_publisher_count())
         if self._fault:
             self._on_fault(self._maps.topic_name, self._fault)
 
     def _see(self, message: OccupancyGrid) -> None:
         try:
-            self.walls.grid, self._fault = self._convert(message), None
+            self.maps.grid, self._fault = self._convert(message), None
         except InputError as error:
             self._fault = str(error)
 

@@ -19,12 +19,12 @@ from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
-from cadgt_ros.driving.goal_dispatch import Progress
-from cadgt_ros.driving.mission import Doubt
+from cadgt_ros.driving.goal_dispatch import GoalState
 from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.robot_status import WaitReason
 from cadgt_ros.ros.adapters.action_monitor import ActionMonitor, goal_id
+from cadgt_ros.ros.adapters.pose_messages import pose_to_message
 from cadgt_ros.ros.adapters.subscriber_check import SubscriberCheck
-from cadgt_ros.ros.adapters.teammate_poses import pose_to_message
 from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.runtime import qos, topics
 
@@ -32,25 +32,27 @@ _WINDOW = 4.0  # Seconds within which our goal must appear, to be taken for ours
 _BURST = (
     0.5e9  # Ns within which a Nav2 that was busy takes the copies of a goal that it has queued.
 )
-_LAST_WORD = 0.2  # Seconds for a request to leave before the node does.
+_SHUTDOWN_WAIT = 0.2  # Seconds for a request to leave before the node does.
 _CANCELLED = {GoalStatus.STATUS_CANCELING, GoalStatus.STATUS_CANCELED}
 _ENDINGS = {
-    GoalStatus.STATUS_SUCCEEDED: Progress.SUCCEEDED,
-    GoalStatus.STATUS_ABORTED: Progress.FAILED,
+    GoalStatus.STATUS_SUCCEEDED: GoalState.SUCCEEDED,
+    GoalStatus.STATUS_ABORTED: GoalState.FAILED,
 }
 
 
-class Nav2:
-    """A `driving.goals.Navigator` over Nav2's topics, in the node's namespace."""
+class Nav2Client:
+    """A `goal_dispatch.Navigator` over Nav2's topics, in the node's namespace."""
 
     def __init__(self, node: Node, frame: str) -> None:
         self._node, self._frame = node, frame
         self._goals = node.create_publisher(PoseStamped, topics.GOAL, qos.RELIABLE)
-        node.create_subscription(PoseStamped, topics.GOAL, self._overhear, qos.RELIABLE)
+        node.create_subscription(PoseStamped, topics.GOAL, self._on_goal_pose, qos.RELIABLE)
         self._listeners = SubscriberCheck(node, self._goals, own=1)
         self._action = ActionMonitor(node, topics.NAVIGATE, self._hear)
-        self._tours = ActionMonitor(node, topics.TOUR, partial(self._hear, may_be_ours=False))
-        self._progress = Progress.LOST
+        self._through_poses = ActionMonitor(
+            node, topics.TOUR, partial(self._hear, may_be_ours=False)
+        )
+        self._state = GoalState.LOST
         self._sent: deque[PoseStamped] = deque(maxlen=qos.RELIABLE.depth)
         self._awaited_until = -math.inf
         self._copies = 0
@@ -59,26 +61,28 @@ class Nav2:
         self._ours: GoalStatus | None = None
         self._unwanted = False
         """The last goal is to be cancelled as soon as it is known."""
-        self._active_set: deque[bytes] = deque(maxlen=2)
+        self._uncancelled: deque[bytes] = deque(maxlen=2)
         """Our last goals, unless we have cancelled them. An operator may, as we replace one."""
         self._servers = self._subscribers = 0
 
-    def obstacle(self) -> Doubt | None:
+    def why_unavailable(self) -> WaitReason | None:
         """Return why a goal would reach nobody, if it would."""
-        progress = self.progress()  # So that a navigator which comes back is seen to have gone.
+        goal_state = self.goal_state()  # So that a navigator which comes back is seen to have gone.
         if not self._listeners.count() and (complaint := self._listeners.complaint()):
-            return Doubt.blocked(complaint)
+            return WaitReason.blocked(complaint)
         if self._servers and not self._action.is_caught_up():
-            return Doubt("it has only just found Nav2")
-        if progress in {Progress.PENDING, Progress.ACTIVE} and self._action.is_silent():
-            if progress is Progress.PENDING:  # It may be busy, and take the goal when it is done.
+            return WaitReason("it has only just found Nav2")
+        if goal_state in {GoalState.PENDING, GoalState.ACTIVE} and self._action.is_silent():
+            if (
+                goal_state is GoalState.PENDING
+            ):  # It may be busy, and take the goal when it is done.
                 self._awaited_until = time.monotonic() + _WINDOW
-            return Doubt.blocked("Nav2 does not answer")
+            return WaitReason.blocked("Nav2 does not answer")
         return None
 
-    def progress(self) -> Progress:
+    def goal_state(self) -> GoalState:
         """Return what has become of the last goal."""
-        self._tours.servers()
+        self._through_poses.servers()
         servers, subscribers = self._action.servers(), self._listeners.count()
         # A process that was killed counts on for a while, beside the one that replaces it.
         if self._ours:
@@ -86,16 +90,16 @@ class Nav2:
         else:
             replaced = not servers and subscribers > self._subscribers
         self._servers, self._subscribers = servers, subscribers
-        if replaced and self._progress is not Progress.OVERRULED:
-            self._progress, self._ours = Progress.LOST, None
-        return Progress.PENDING if servers and self._progress is Progress.SENT else self._progress
+        if replaced and self._state is not GoalState.OVERRULED:
+            self._state, self._ours = GoalState.LOST, None
+        return GoalState.PENDING if servers and self._state is GoalState.SENT else self._state
 
     def send(self, goal: Pose) -> None:
         """Replace the goal."""
         message, now = PoseStamped(pose=pose_to_message(goal)), self._node.get_clock().now()
         message.header.stamp, message.header.frame_id = now.to_msg(), self._frame
-        repeated = self._progress is Progress.SENT
-        self._progress, self._ours, self._unwanted = Progress.SENT, None, False
+        repeated = self._state is GoalState.SENT
+        self._state, self._ours, self._unwanted = GoalState.SENT, None, False
         self._awaited_until = time.monotonic() + _WINDOW
         self._copies = self._copies + 1 if repeated else 1
         self._sent.append(message)
@@ -106,43 +110,43 @@ class Nav2:
         self._unwanted = True
         if self._ours and self._ours.status not in {*_ENDINGS, *_CANCELLED}:
             self._action.cancel(CancelGoal.Request(goal_info=self._ours.goal_info))
-        self._active_set.clear()
+        self._uncancelled.clear()
         self._ours = None
-        if self._progress is not Progress.OVERRULED:
-            self._progress = Progress.LOST
+        if self._state is not GoalState.OVERRULED:
+            self._state = GoalState.LOST
 
     def reset(self) -> None:
         """Forget the last goal, and that it was overruled."""
-        self._progress, self._ours = Progress.LOST, None
+        self._state, self._ours = GoalState.LOST, None
 
     def close(self) -> None:
         """Withdraw the last goal before the node ends."""
-        if self._progress is Progress.ACTIVE:
+        if self._state is GoalState.ACTIVE:
             self.cancel()
-            time.sleep(_LAST_WORD)
+            time.sleep(_SHUTDOWN_WAIT)
 
-    def _overhear(self, message: PoseStamped) -> None:
+    def _on_goal_pose(self, message: PoseStamped) -> None:
         if message not in self._sent:
-            self._give_way()
+            self._yield_to_operator()
 
-    def _give_way(self) -> None:
+    def _yield_to_operator(self) -> None:
         # Ours is not cancelled: Nav2 replaces it, and would end the operator's goal with it.
-        self._progress, self._ours, self._awaited_until = Progress.OVERRULED, None, -math.inf
+        self._state, self._ours, self._awaited_until = GoalState.OVERRULED, None, -math.inf
         self._copies = 0
-        self._active_set.clear()
+        self._uncancelled.clear()
 
     def _hear(self, goal: GoalStatus, *, new: bool, may_be_ours: bool = True) -> None:
         identity, stamp = goal_id(goal), nanoseconds(goal.goal_info.stamp)
         copy = self._copies > 0 and abs(stamp - self._taken_at) <= _BURST
         if new and not (may_be_ours and (copy or time.monotonic() <= self._awaited_until)):
-            self._give_way()
+            self._yield_to_operator()
         elif new:
             self._ours, self._awaited_until = goal, -math.inf
             self._copies, self._taken_at = self._copies - 1, stamp
             self._servers = max(self._servers, 1)
-            self._active_set.append(identity)
-        if identity in self._active_set and goal.status in _CANCELLED:
-            self._progress = Progress.OVERRULED
+            self._uncancelled.append(identity)
+        if identity in self._uncancelled and goal.status in _CANCELLED:
+            self._state = GoalState.OVERRULED
             self._ours = goal if self._ours and identity == goal_id(self._ours) else self._ours
             self.cancel()  # In case a newer goal of ours is on its way.
         elif self._ours and identity == goal_id(self._ours):
@@ -150,4 +154,4 @@ class Nav2:
             if self._unwanted:
                 self.cancel()
             else:
-                self._progress = _ENDINGS.get(goal.status, Progress.ACTIVE)
+                self._state = _ENDINGS.get(goal.status, GoalState.ACTIVE)

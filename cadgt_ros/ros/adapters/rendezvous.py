@@ -8,23 +8,26 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from cadgt_ros.driving.goal_dispatch import GOAL_TOLERANCE, RADIUS, Dispatcher
-from cadgt_ros.driving.meeting_point import Meeting
-from cadgt_ros.driving.mission import WHOLE_TEAM, Activity, Answer, Mission
-from cadgt_ros.driving.planar_geometry import in_words
-from cadgt_ros.driving.slot_assignment import Formation
-from cadgt_ros.driving.steering import Drive
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
+from cadgt_ros.driving.goal_dispatch import GOAL_TOLERANCE, RADIUS, GoalDispatcher
+from cadgt_ros.driving.meeting_point import MeetingPoint
+from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
+from cadgt_ros.driving.planar_geometry import format_point
+from cadgt_ros.driving.rendezvous_settings import WHOLE_TEAM, RendezvousSettings
+from cadgt_ros.driving.robot_status import Activity
+from cadgt_ros.driving.slot_assignment import SlotAssignment
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
-from cadgt_ros.ros.adapters import optimizer_client
+from cadgt_ros.ros.adapters.adapter_status import AdapterStatus
 from cadgt_ros.ros.adapters.ballot_exchange import BallotExchange
+from cadgt_ros.ros.adapters.cmd_vel_driver import CmdVelDriver, PoseCache
 from cadgt_ros.ros.adapters.distance_constraint import DistanceConstraint
 from cadgt_ros.ros.adapters.map_input import MapInput
-from cadgt_ros.ros.adapters.nav2_client import Nav2
-from cadgt_ros.ros.adapters.own_pose import OwnPose
-from cadgt_ros.ros.adapters.velocity_driver import Traffic, VelocityDriver
+from cadgt_ros.ros.adapters.nav2_client import Nav2Client
+from cadgt_ros.ros.adapters.optimizer_client import OptimizerClient
+from cadgt_ros.ros.adapters.own_pose_input import OwnPoseInput
 from cadgt_ros.ros.runtime import parameters, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 
@@ -36,7 +39,7 @@ _DRIVE = {
     "max_speed": "The highest forward speed, in m/s.",
     "max_turn_rate": "The highest rate of turn, in rad/s.",
 }
-_MISSION = {
+_SETTINGS = {
     "weight": "How strongly the robot pulls the meeting point towards itself.",
     "goal_tolerance": "How far from its slot the robot counts as arrived, in m.",
     "max_error": "The largest error bound of a solution to drive on, in m.",
@@ -47,7 +50,7 @@ _MISSION = {
 class RendezvousNode(Node):
     """Takes one robot to its slot. Its namespace is the robot's name."""
 
-    def __init__(self, shared: dict[object, Traffic] | None = None, **node_options: Any) -> None:
+    def __init__(self, shared: dict[object, PoseCache] | None = None, **node_options: Any) -> None:
         """Create the node. The options are those of `rclpy.node.Node`.
 
         Nodes that end together may be given one empty `shared`. They then subscribe only once to
@@ -66,33 +69,40 @@ class RendezvousNode(Node):
         auto_resume = parameters.declare(
             self, "auto_resume", False, "Go on after an operator when the meeting point changes."
         )
-        usual = Drive(radius=RADIUS) if send_goals else Drive()
-        drive = Drive(**_declare_positive(self, usual, _DRIVE))
-        mission = _declare_mission(self, send_goals=send_goals)
+        usual = DiffDrive(radius=RADIUS) if send_goals else DiffDrive()
+        drive = DiffDrive(**_declare_positive(self, usual, _DRIVE))
+        settings = _declare_settings(self, send_goals=send_goals)
         formation = _declare_formation(self)
-        self._status = optimizer_client.Status(self)
+        self._status = AdapterStatus(self)
         refuse = self._status.refuse
-        self._own = own = OwnPose(self, refuse, localised=send_goals)
+        self._own = own = OwnPoseInput(self, refuse, localised=send_goals)
         parameters.check_given(self)
 
         self._map = MapInput(self, own.frame, drive.radius, refuse) if send_goals else None
         self._ballots = BallotExchange(self, formation.box, refuse) if formation else None
-        self._meeting = Meeting(mission, formation, self._map.walls if self._map else None)
-        self._driver: Dispatcher | VelocityDriver
+        self._meeting = MeetingPoint(settings, formation, self._map.maps if self._map else None)
+        self._driver: GoalDispatcher | CmdVelDriver
         if send_goals:
-            self._driver = Dispatcher(self._meeting, Nav2(self, own.frame), auto_resume=auto_resume)
+            self._driver = GoalDispatcher(
+                self._meeting, Nav2Client(self, own.frame), auto_resume=auto_resume
+            )
             self.create_service(Trigger, topics.RESUME, partial(_resume, self._driver))
         else:
-            settings = (own.frame, own.topic, self.get_parameter("use_sim_time").value)
-            traffic = ({} if shared is None else shared).setdefault(
-                settings, Traffic(self, own, refuse)
+            key = (own.frame, own.topic, self.get_parameter("use_sim_time").value)
+            pose_cache = ({} if shared is None else shared).setdefault(
+                key, PoseCache(self, own, refuse)
             )
-            self._driver = VelocityDriver(
-                self, self._meeting, traffic, drive=drive, odom_timeout=own.timeout, stamped=stamped
+            self._driver = CmdVelDriver(
+                self,
+                self._meeting,
+                pose_cache,
+                drive=drive,
+                odom_timeout=own.timeout,
+                stamped=stamped,
             )
-        self._sent_anchor: complex | None = None
-        self._reach = DistanceConstraint(self, refuse)
-        self._line = optimizer_client.OptimizerClient(self, self._on_solution)
+        self._sent_minimum: complex | None = None
+        self._distance_limit = DistanceConstraint(self, refuse)
+        self._optimizer = OptimizerClient(self, self._on_solution)
         steady_timer(self, _PERIOD, self._tick)
 
     def destroy_node(self) -> None:
@@ -106,14 +116,14 @@ class RendezvousNode(Node):
             reason = f"x has {len(solution.x)} values; give the optimiser b: [0.0, 0.0]"
             self._status.refuse(topics.SOLUTION, reason)
             return
-        active_set = self._reach.active_set
-        answer = Answer(
+        active_set = self._distance_limit.active_set
+        answer = OptimizerAnswer(
             point=complex(*solution.x),
             error_bound=solution.error_bound,
             mean_weight=solution.mean_curvature[0],
             members=tuple(solution.members),
             missing=tuple(solution.missing),
-            anchor=self._sent_anchor if self._line.is_current(solution) else None,
+            cost_minimum=self._sent_minimum if self._optimizer.is_current(solution) else None,
             constraints=active_set.constraints,
             conflict=active_set.conflict if solution.phase == Solution.INFEASIBLE else None,
         )
@@ -123,27 +133,29 @@ class RendezvousNode(Node):
 
     def _tick(self) -> None:
         if self._map:
-            self._map.look()
+            self._map.update()
         pose = self._own.get()
         activity, reason = self._driver.step(pose, time.monotonic())
         if self._ballots:
-            self._ballots.tell()
-        self._reach.hold(self._meeting.constraint)
-        anchor = self._meeting.anchor
+            self._ballots.publish()
+        self._distance_limit.hold(self._meeting.constraint)
+        cost_minimum = self._meeting.cost_minimum
         # Else the others could set off on a solution that has our cost, and not our limit.
-        if anchor != self._sent_anchor and self._reach.is_known():
-            self._sent_anchor = anchor
-            weight, least = (0.0, 0j) if anchor is None else (self._meeting.mission.weight, anchor)
-            self._line.set_cost(Cost(weight, [least.real, least.imag]))
+        if cost_minimum != self._sent_minimum and self._distance_limit.is_known():
+            self._sent_minimum = cost_minimum
+            weight, least = (
+                (0.0, 0j) if cost_minimum is None else (self._meeting.settings.weight, cost_minimum)
+            )
+            self._optimizer.set_cost(Cost(weight, [least.real, least.imag]))
         healthy = activity in {Activity.DRIVING, Activity.ARRIVED}
         figures: dict[str, object] = {}
         if pose and (slot := self._driver.slot) is not None:
-            figures = {"slot": in_words(slot), "distance": f"{abs(slot - pose.position):.2f} m"}
+            figures = {"slot": format_point(slot), "distance": f"{abs(slot - pose.position):.2f} m"}
         self._status.show(f"{activity.value}: {reason}", healthy=healthy, figures=figures)
 
 
 def _resume(
-    dispatcher: Dispatcher, _: Trigger.Request, response: Trigger.Response
+    dispatcher: GoalDispatcher, _: Trigger.Request, response: Trigger.Response
 ) -> Trigger.Response:
     response.success = True
     response.message = "it starts afresh" if dispatcher.resume() else "its goal is under way"
@@ -157,8 +169,10 @@ def _declare_positive(node: Node, defaults: object, descriptions: dict[str, str]
     }
 
 
-def _declare_mission(node: Node, *, send_goals: bool) -> Mission:
-    usual = Mission(goal_tolerance=GOAL_TOLERANCE) if send_goals else Mission()
+def _declare_settings(node: Node, *, send_goals: bool) -> RendezvousSettings:
+    usual = (
+        RendezvousSettings(goal_tolerance=GOAL_TOLERANCE) if send_goals else RendezvousSettings()
+    )
     offset = parameters.declare_finite(node, "offset", 2, "From the meeting point to the slot.")
     whole_team = parameters.declare(
         node, "whole_team", usual.whole_team, "When to wait for missing robots."
@@ -166,16 +180,18 @@ def _declare_mission(node: Node, *, send_goals: bool) -> Mission:
     if whole_team not in WHOLE_TEAM:
         choices = ", ".join(WHOLE_TEAM)
         raise InputError(f"parameter whole_team must be one of {choices}, not '{whole_team}'")
-    numbers = _declare_positive(node, usual, _MISSION)
+    numbers = _declare_positive(node, usual, _SETTINGS)
     reach = parameters.declare(
         node, "max_distance", usual.max_distance, "How far from its start its slot may be, in m."
     )
     if not (0.0 < reach <= _FARTHEST or reach == math.inf):
         raise InputError(f"parameter max_distance must be positive, and in m, not {reach}")
-    return Mission(offset=complex(*offset), max_distance=reach, whole_team=whole_team, **numbers)
+    return RendezvousSettings(
+        offset=complex(*offset), max_distance=reach, whole_team=whole_team, **numbers
+    )
 
 
-def _declare_formation(node: Node) -> Formation | None:
+def _declare_formation(node: Node) -> SlotAssignment | None:
     numbers = parameters.declare_numbers(
         node, "formation", (), "x and y of every slot's offset, the same on every robot."
     )
@@ -187,8 +203,8 @@ def _declare_formation(node: Node) -> Formation | None:
         raise InputError("give either the parameter formation or offset, not both")
     slots = list(map(complex, numbers[::2], numbers[1::2]))
     if twice := [slot for index, slot in enumerate(slots) if slot in slots[:index]]:
-        raise InputError(f"parameter formation has the slot {in_words(twice[0])} twice")
-    return Formation(node.get_namespace().removeprefix("/"), slots)
+        raise InputError(f"parameter formation has the slot {format_point(twice[0])} twice")
+    return SlotAssignment(node.get_namespace().removeprefix("/"), slots)
 
 
 one_of_many = partial(RendezvousNode, {})

@@ -10,17 +10,17 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.data_age import Stamps
-from cadgt_ros.ros.adapters.detections import TYPES
-from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
+from cadgt_ros.ros.adapters.data_age import DataClock
+from cadgt_ros.ros.adapters.detection_messages import TYPES
 from cadgt_ros.ros.adapters.teammate_poses import LATEST
+from cadgt_ros.ros.adapters.tf_lookup import TransformLookup, TransformUnavailableError
 from cadgt_ros.ros.runtime import topics
-from cadgt_ros.sensing.fuser import STANDSTILL
+from cadgt_ros.sensing.fuser import SUSPENSION
 from cadgt_ros.sensing.transform import Transform
 
 _MAX_WAITING = 100
-_TF_PATIENCE = 0.5  # A transform is often a little later than the image of its time.
-_BACKLOG = 0.2  # For so long after a standstill, messages may be from before it.
+_TF_TIMEOUT = 0.5  # A transform is often a little later than the image of its time.
+_BACKLOG = 0.2  # For so long after a suspension, messages may be from before it.
 
 
 class _Waiting(NamedTuple):
@@ -36,8 +36,8 @@ class SightingInput:
     def __init__(
         self,
         node: Node,
-        frames: Frames,
-        stamps: Stamps,
+        frames: TransformLookup,
+        stamps: DataClock,
         *,
         max_age: float,
         on_message: Callable[[Any, Transform, float], None],
@@ -54,7 +54,7 @@ class SightingInput:
 
     def tick(self) -> None:
         """Try the waiting messages again, and follow a change of the publisher's type."""
-        self._note_standstill()
+        self._note_suspension()
         while self._waiting and self._stamps.age(self._waiting[0].taken_at) > self._max_age:
             self._waiting.popleft()
         self._deliver(len(self._waiting))
@@ -82,14 +82,14 @@ class SightingInput:
             self._node.destroy_subscription(self._subscription)
             self._subscription = None
 
-    def _note_standstill(self) -> None:
+    def _note_suspension(self) -> None:
         now = time.monotonic()
-        if now - self._awake_at > STANDSTILL:
+        if now - self._awake_at > SUSPENSION:
             self._backlog_until, self._backlog_time = now + _BACKLOG, self._awake_data_time
         self._awake_at, self._awake_data_time = now, self._stamps.now()
 
     def _hear(self, message: Any) -> None:
-        self._note_standstill()
+        self._note_suspension()
         header = getattr(message, "header", None)
         frame = header.frame_id if header else self._frames.shared
         stamp = (header or message).stamp
@@ -131,5 +131,5 @@ class SightingInput:
             return
         now = time.monotonic()
         self._waiting_since = min(self._waiting_since, now) if cause else self._waiting_since
-        if cause and now - self._waiting_since > _TF_PATIENCE:
+        if cause and now - self._waiting_since > _TF_TIMEOUT:
             self._on_fault(topics.SIGHTING, cause)

@@ -9,7 +9,7 @@ from nav_msgs.msg import OccupancyGrid
 from support.bases import ReportingBase, map_message
 from support.floor_plans import WALL, corridor
 
-from cadgt_ros.driving.free_space import Floor
+from cadgt_ros.driving.free_space import FreeSpace
 from cadgt_ros.msg import Ballot, Ballots
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
@@ -24,7 +24,7 @@ PAIR = [-1.0, 0.0, 1.0, 0.0]
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
     monkeypatch.setattr("cadgt_ros.driving.goal_dispatch._SETTLE", 0.3)
-    monkeypatch.setattr("cadgt_ros.ros.adapters.optimizer_client._STATUS_PERIOD", 0.1)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter_status._STATUS_PERIOD", 0.1)
 
 
 def serve(graph, name, message):
@@ -137,7 +137,7 @@ def test_a_bad_map_or_ballot_is_refused_with_its_reason(graph, monkeypatch):
 def test_the_node_runs_on_while_it_works_on_a_map(graph, monkeypatch):
     done = threading.Event()
     monkeypatch.setattr(
-        "cadgt_ros.driving.map_worker.Floor", lambda *of: done.wait(60) and Floor(*of)
+        "cadgt_ros.driving.map_worker.FreeSpace", lambda *of: done.wait(60) and FreeSpace(*of)
     )
     add_robot(graph, "a", 11 + 1.3j, ["b"], corridor(), formation=PAIR)
     add_robot(graph, "b", 1.3 + 9j, ["a"], corridor(), formation=PAIR)

@@ -7,7 +7,7 @@ from sensor_msgs.msg import Range
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Measurements
-from cadgt_ros.ros.adapters.detections import sighting_from_message
+from cadgt_ros.ros.adapters.detection_messages import sighting_from_message
 from cadgt_ros.sensing.transform import IDENTITY, Transform
 
 FACING_NORTH = Transform.from_quaternion([0.0, 0.0, 1.0, 1.0], [1.0, 2.0, 0.5])

@@ -7,8 +7,8 @@ from rosgraph_msgs.msg import Clock
 
 from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.bringup.node_spec import NodeSpec
+from cadgt_ros.demo.cmd_vel_watchdog import WatchdogNode
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
-from cadgt_ros.demo.watchdog import WatchdogNode
 from cadgt_ros.errors import InputError
 from cadgt_ros.ros.messages.conversions import nanoseconds
 

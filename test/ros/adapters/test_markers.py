@@ -2,7 +2,7 @@ import yaml
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
-from cadgt_ros.demo.markers import MarkersNode
+from cadgt_ros.demo.rviz_markers import MarkersNode
 from cadgt_ros.msg import Solution
 from cadgt_ros.resources import share_directory
 from cadgt_ros.ros.runtime import qos

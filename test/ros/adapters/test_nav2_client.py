@@ -66,7 +66,7 @@ class ActionBase(ReportingBase):
 def brisk(monkeypatch):
     for name, seconds in (("_SETTLE", 0.2), ("_GRACE", 0.5), ("_REPEAT", 0.5), ("_RETRY", 0.2)):
         monkeypatch.setattr(f"cadgt_ros.driving.goal_dispatch.{name}", seconds)
-    monkeypatch.setattr("cadgt_ros.ros.adapters.optimizer_client._STATUS_PERIOD", 0.1)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter_status._STATUS_PERIOD", 0.1)
 
 
 def start(graph, **parameters):
@@ -279,7 +279,7 @@ def test_it_says_soon_that_nav2_is_dead_and_gives_no_false_reason_before(graph, 
     monkeypatch.setattr("cadgt_ros.driving.goal_dispatch._REPEAT", 60.0)
     monkeypatch.setattr("cadgt_ros.ros.adapters.action_monitor._PROBE_PERIOD", 0.2)
     monkeypatch.setattr("cadgt_ros.ros.adapters.action_monitor._SILENCE", 1.0)
-    monkeypatch.setattr("cadgt_ros.ros.adapters.optimizer_client._STATUS_PERIOD", 0.02)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.adapter_status._STATUS_PERIOD", 0.02)
     said = graph.listen(DiagnosticArray, "/diagnostics")
     late, odometry = [], Odometry()
     take, nav2.take = nav2.take, late.append
@@ -330,7 +330,7 @@ def test_the_transform_alone_gives_the_pose_while_it_lasts(graph, use_stamps):
 
 def test_a_transform_may_be_late_and_the_advice_keeps_the_localiser(graph, monkeypatch):
     pytest.importorskip("tf2_ros")
-    monkeypatch.setattr("cadgt_ros.ros.adapters.own_pose._GRACE", 1.5)
+    monkeypatch.setattr("cadgt_ros.ros.adapters.own_pose_input._GRACE", 1.5)
     odometry = Odometry()
     odometry.header.frame_id = "odom"
     graph.repeat("/r/odom", odometry)

@@ -12,10 +12,10 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from cadgt_ros.driving.planar_geometry import STOP, Command, Pose
+from cadgt_ros.driving.planar_geometry import STOP, Pose, Velocity
 from cadgt_ros.msg import Cost
+from cadgt_ros.ros.adapters.pose_messages import pose_from_message, pose_to_message
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode
-from cadgt_ros.ros.adapters.teammate_poses import pose_from_message, pose_to_message
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
 
 
@@ -107,14 +107,14 @@ class Robot(Node):
         self.create_timer(0.05, self.step)
 
     def obey(self, twist):
-        self.command = Command(twist.linear.x, twist.angular.z)
+        self.command = Velocity(twist.linear.x, twist.angular.z)
 
     def step(self):
         (speed, turn_rate), now = self.command, self.get_clock().now()
         self.truth = self.truth.advance(self.command, 0.05)
         # The transform comes from a filter, and so drifts less than the wheels' odometry.
         self.wheels, self.filtered = (
-            pose.advance(Command(speed * (1 + slip), turn_rate + slip * speed), 0.05)
+            pose.advance(Velocity(speed * (1 + slip), turn_rate + slip * speed), 0.05)
             for pose, slip in ((self.wheels, 2 * self._slip), (self.filtered, self._slip))
         )
         odom, base = f"{self._prefix}odom", f"{self._prefix}base_link"

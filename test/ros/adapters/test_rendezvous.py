@@ -10,8 +10,8 @@ from nav_msgs.msg import Odometry
 
 from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.bringup.node_spec import NodeSpec
+from cadgt_ros.demo.cmd_vel_watchdog import WatchdogNode
 from cadgt_ros.demo.kinematic_simulator import KinematicSimulatorNode
-from cadgt_ros.demo.watchdog import WatchdogNode
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Cost
 from cadgt_ros.ros.adapters.rendezvous import RendezvousNode

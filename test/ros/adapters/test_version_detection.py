@@ -3,7 +3,7 @@ from rclpy.node import Node
 from cadgt_ros.msg import Cost, Measurements, Solution
 from cadgt_ros.ros.adapters.version_detection import releases_of
 from cadgt_ros.ros.optimizer.optimizer_node import OptimizerNode
-from cadgt_ros.sensing.compatibility import Release
+from cadgt_ros.sensing.legacy_optimizers import Release
 
 
 def test_a_listener_neither_makes_an_old_optimiser_nor_hides_one(graph):
@@ -19,4 +19,4 @@ def test_a_listener_neither_makes_an_old_optimiser_nor_hides_one(graph):
     graph.listen(Measurements, "/old/cadgt/measurements")
     graph.wait(lambda: graph.probe.count_subscribers("/old/cadgt/cost") == 2)
     found = releases_of(graph.probe, [*robots, "no such name"])
-    assert found == {"new": Release.CURRENT, "old": Release.FIRST}
+    assert found == {"new": Release.CURRENT, "old": Release.BEFORE_0_1}

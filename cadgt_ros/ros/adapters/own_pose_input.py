@@ -10,20 +10,21 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
 
-from cadgt_ros.driving.planar_geometry import Fix, Pose
+from cadgt_ros.driving.planar_geometry import Pose, StampedPose
 from cadgt_ros.errors import InputError
-from cadgt_ros.ros.adapters.data_age import Stamps
-from cadgt_ros.ros.adapters.frames import Frames, TransformUnavailableError
-from cadgt_ros.ros.adapters.teammate_poses import LATEST, pose_from_message, pose_to_message
+from cadgt_ros.ros.adapters.data_age import DataClock
+from cadgt_ros.ros.adapters.pose_messages import pose_from_message, pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import LATEST
+from cadgt_ros.ros.adapters.tf_lookup import TransformLookup, TransformUnavailableError
 from cadgt_ros.ros.runtime import parameters, qos, topics
 
 _HISTORY = 400  # Poses, among which to find the one that a transform speaks of.
-_WORTH_TELLING = 0.005  # The error, in m or rad, at which the others get a new origin.
+_ORIGIN_TOLERANCE = 0.005  # The error, in m or rad, at which the others get a new origin.
 _GRACE = 10.0  # Seconds for which a transform may be missing at the start, without a warning.
 _FOOTPRINT = "base_footprint"
 
 
-class OwnPose:
+class OwnPoseInput:
     """Declares the parameters of the robot's odometry, and places it in the shared frame.
 
     Odometry in another frame starts from an origin: `odom_origin`, or else the one that puts the
@@ -40,7 +41,7 @@ class OwnPose:
         """
         self.frame = parameters.declare_frame(node)
         self.topic = parameters.declare_odom_topic(node)
-        self.stamps = Stamps(node)
+        self.stamps = DataClock(node)
         self.timeout = parameters.declare_positive(
             node, "odom_timeout", 0.5, "The age at which odometry is stale, in s on the ROS clock."
         )
@@ -56,12 +57,12 @@ class OwnPose:
         )
         self._localised = localised
         self._quiet_until = math.inf
-        self._placed: Fix | None = None
-        self._placed_stamp = 0
-        self._told: Pose | None = None
-        self._fix: Fix | None = None
+        self._tf_pose: StampedPose | None = None
+        self._tf_stamp = 0
+        self._published: Pose | None = None
+        self._odom_pose: StampedPose | None = None
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
-        self._frames, self._on_fault = Frames(node, self.frame), on_fault
+        self._frames, self._on_fault = TransformLookup(node, self.frame), on_fault
         self._origins = node.create_publisher(geometry.Pose, topics.ORIGIN, qos.LATCHED)
         if self._given:
             self._origins.publish(pose_to_message(self._given))
@@ -69,8 +70,10 @@ class OwnPose:
 
     def get(self) -> Pose | None:
         """Return the pose, if it is fresh."""
-        if self._fix and self._fix.is_fresh(self.timeout, self.stamps.now(), time.monotonic()):
-            return self._fix.pose
+        if self._odom_pose and self._odom_pose.is_fresh(
+            self.timeout, self.stamps.now(), time.monotonic()
+        ):
+            return self._odom_pose.pose
         return self._from_transform() if self._localised and not self._given else None
 
     def _from_transform(self) -> Pose | None:
@@ -80,10 +83,10 @@ class OwnPose:
             except InputError:
                 continue
             # A stamp that stands still is how a dead source shows on a clock that is not ours.
-            now, last = time.monotonic(), self._placed
-            if not last or not stamp or stamp != self._placed_stamp:
-                last = self._placed = Fix(pose, min(at, self.stamps.now()), now)
-                self._placed_stamp = stamp
+            now, last = time.monotonic(), self._tf_pose
+            if not last or not stamp or stamp != self._tf_stamp:
+                last = self._tf_pose = StampedPose(pose, min(at, self.stamps.now()), now)
+                self._tf_stamp = stamp
             return pose if last.is_fresh(self._transform_timeout, self.stamps.now(), now) else None
         return None
 
@@ -101,7 +104,10 @@ class OwnPose:
         except InputError as error:
             self._on_fault(self._subscription.topic_name, str(error))
         else:
-            self._fix, self._quiet_until = Fix(pose, taken_at, time.monotonic()), -math.inf
+            self._odom_pose, self._quiet_until = (
+                StampedPose(pose, taken_at, time.monotonic()),
+                -math.inf,
+            )
 
     def _origin(self, message: Odometry, latest: Pose) -> Pose:
         # The robot's own frame comes first. Where a filter publishes the transform from odom to
@@ -114,9 +120,9 @@ class OwnPose:
             origin, at, _ = self._look_up(message.header.frame_id)
         if (age := self.stamps.now() - at) > self._transform_timeout:
             raise InputError(f"its transform to '{self.frame}' is {age:.3g} s old")
-        told, pose = self._told and self._told.compose(latest), origin.compose(latest)
-        if not told or _difference(told, pose) > _WORTH_TELLING:
-            self._told = origin
+        told, pose = self._published and self._published.compose(latest), origin.compose(latest)
+        if not told or _difference(told, pose) > _ORIGIN_TOLERANCE:
+            self._published = origin
             self._origins.publish(pose_to_message(origin))
         return origin
 

@@ -12,12 +12,13 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cadgt_ros.demo.palette import GREY, Color, robot_color
-from cadgt_ros.driving.mission import Mission
+from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
 from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.driving.steering import Drive
+from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
 from cadgt_ros.msg import Solution
-from cadgt_ros.ros.adapters import optimizer_client
-from cadgt_ros.ros.adapters.teammate_poses import TeammatePoses, pose_to_message
+from cadgt_ros.ros.adapters.adapter_status import AdapterStatus
+from cadgt_ros.ros.adapters.pose_messages import pose_to_message
+from cadgt_ros.ros.adapters.teammate_poses import TeammatePoses
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 
@@ -35,7 +36,7 @@ class MarkersNode(Node):
         self._robots = parameters.declare_robots(self)
         self._frame = parameters.declare_frame(self)
         self._radius = parameters.declare_positive(
-            self, "radius", Drive.radius, "Of a robot, in m."
+            self, "radius", DiffDrive.radius, "Of a robot, in m."
         )
         odom_topic = parameters.declare_odom_topic(self)
         parameters.check_given(self)
@@ -43,7 +44,7 @@ class MarkersNode(Node):
         self._poses: dict[str, Pose] = {}
         self._heard: dict[str, tuple[Solution, float]] = {}
         self._drawn: set[tuple[str, int]] = set()
-        status = optimizer_client.Status(self)
+        status = AdapterStatus(self)
         status.show("drawing", healthy=True)
         TeammatePoses(
             self,
@@ -64,7 +65,7 @@ class MarkersNode(Node):
     def _publish(self) -> None:
         if not self._publisher.get_subscription_count():
             return
-        fresh = time.monotonic() - Mission.solution_timeout
+        fresh = time.monotonic() - RendezvousSettings.solution_timeout
         live = {name: solution for name, (solution, at) in self._heard.items() if at >= fresh}
         markers = [*self._bodies(live), *self._links(live), *self._answers(live)]
         drawn = {(marker.ns, marker.id) for marker in markers}

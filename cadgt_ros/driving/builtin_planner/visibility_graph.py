@@ -18,9 +18,10 @@ Points = NDArray[np.complex128]
 _SIDES = 10
 _CORNERS = np.exp(1j * math.tau * np.arange(_SIDES) / _SIDES) * 1.02 / math.cos(math.pi / _SIDES)
 _MAX_DISCS = 10  # The search is cubic in them, so the farther ones wait until they are near.
-_TURN_COST = 0.3  # Berths per radian. It keeps a robot on the side that it has chosen.
-_LEFT_COST = 0.5  # Berths. Two robots that meet head-on both keep right.
-_WORTH_MOVING = 0.2  # Berths that a waiting robot must gain by moving.
+# These three are in passing distances.
+_TURN_COST = 0.3  # Per radian. It keeps a robot on the side that it has chosen.
+_LEFT_COST = 0.5  # Two robots that meet head-on both keep right.
+_MIN_GAIN = 0.2  # What a waiting robot must gain by moving.
 
 
 class Route(NamedTuple):
@@ -32,60 +33,68 @@ class Route(NamedTuple):
     """The distance to the end of the way. It is 0 if the robot had best stay where it is."""
 
 
-def plan(pose: Pose, goal: complex, others: Points, *, berth: float, least: float) -> Route:
+def plan(
+    pose: Pose, goal: complex, others: Points, *, passing_distance: float, parking_distance: float
+) -> Route:
     """Return the way to the goal, or else to the nearest point to it that can be reached.
 
     Args:
         pose: The robot's pose.
         goal: Where it wants to be.
         others: The centres of the other robots.
-        berth: The distance between centres at which to pass them.
-        least: The smallest distance between centres at which the goal counts as free.
+        passing_distance: The distance between centres at which to pass them.
+        parking_distance: The smallest distance between centres at which the goal counts as free.
     """
     start = pose.position
     discs = others[np.argsort(abs(others - start))[:_MAX_DISCS]]
-    # A start or a goal that lies within a berth may be left or reached, by getting no nearer.
-    at_goal = np.clip(abs(discs - goal), least, berth, dtype=np.float64)
+    # A start or a goal that is nearer to a disc may be left or reached, by getting no nearer.
+    at_goal = np.clip(abs(discs - goal), parking_distance, passing_distance, dtype=np.float64)
 
     def from_start(points: Points, radii: NDArray[np.float64]) -> NDArray[np.float64]:
         # A way that lies ahead may be tighter. Else a slight swerve would hide a narrow gap, and
         # turning back would show it again, for ever.
         ahead = np.cos(np.angle((points - start) / pose.heading)).clip(0.0)[:, None]
-        allowed = np.minimum(berth - ahead * (berth - least), abs(discs - start))
+        allowed = np.minimum(
+            passing_distance - ahead * (passing_distance - parking_distance), abs(discs - start)
+        )
         clear = _clear(np.array(start), points, discs, np.minimum(allowed, radii))
         return np.where(clear, abs(points - start), np.inf)
 
-    direct = np.inf if covers(discs, goal, least) else from_start(np.array([goal]), at_goal)[0]
+    direct = (
+        np.inf
+        if covers(discs, goal, parking_distance)
+        else from_start(np.array([goal]), at_goal)[0]
+    )
     if direct < np.inf:
         return Route(goal, float(direct))
 
-    corners = (discs[:, None] + berth * _CORNERS).ravel()
-    corners = corners[(abs(corners[:, None] - discs) >= berth).all(axis=1)]
+    corners = (discs[:, None] + passing_distance * _CORNERS).ravel()
+    corners = corners[(abs(corners[:, None] - discs) >= passing_distance).all(axis=1)]
     points = np.concatenate([[goal], corners])
-    radii = np.vstack([at_goal, np.full((len(corners), len(discs)), berth)])
+    radii = np.vstack([at_goal, np.full((len(corners), len(discs)), passing_distance)])
     visible = _clear(points[:, None], points, discs, np.minimum(radii[:, None], radii))
     steps = np.where(visible, abs(points[:, None] - points), np.inf)
     first = np.concatenate([[np.inf], from_start(corners, radii[1:])])
 
-    shortfall = np.where(np.isfinite(_spread(first, steps)), abs(points - goal), np.inf)
+    shortfall = np.where(np.isfinite(_shortest_distances(first, steps)), abs(points - goal), np.inf)
     end = int(shortfall.argmin())
-    if shortfall[end] > max(abs(goal - start) - _WORTH_MOVING * berth, 0.0):
+    if shortfall[end] > max(abs(goal - start) - _MIN_GAIN * passing_distance, 0.0):
         return Route(start, 0.0)
 
-    rest = _spread(np.where(np.arange(len(points)) == end, 0.0, np.inf), steps)
+    rest = _shortest_distances(np.where(np.arange(len(points)) == end, 0.0, np.inf), steps)
     # Only a corner that hides the next one is a choice of side. Any other is a mere detour.
     np.fill_diagonal(steps, np.inf)
     taut = np.isinf(first[(steps + rest).argmin(axis=1)]) | (rest == 0)
     lengths = np.where(taut, first + rest, np.inf)
     turns = abs(np.angle((points - start) / pose.heading))
     on_left = np.angle((points - start) / cmath.rect(1.0, cmath.phase(goal - start))) > 0
-    best = (lengths + berth * (_TURN_COST * turns + _LEFT_COST * on_left)).argmin()
+    best = (lengths + passing_distance * (_TURN_COST * turns + _LEFT_COST * on_left)).argmin()
     return Route(complex(points[best]), float(lengths[best]))
 
 
-def covers(others: Points, goal: complex, least: float) -> bool:
+def covers(others: Points, goal: complex, parking_distance: float) -> bool:
     """Return whether one of the other robots stands too near a goal for it to be reached."""
-    return bool((abs(others - goal) < least).any())
+    return bool((abs(others - goal) < parking_distance).any())
 
 
 def _clear(a: Points, b: Points, discs: Points, radii: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -96,7 +105,9 @@ def _clear(a: Points, b: Points, discs: Points, radii: NDArray[np.float64]) -> N
     return np.asarray((distances >= radii - 1e-9).all(axis=-1))
 
 
-def _spread(distances: NDArray[np.float64], steps: NDArray[np.float64]) -> NDArray[np.float64]:
+def _shortest_distances(
+    distances: NDArray[np.float64], steps: NDArray[np.float64]
+) -> NDArray[np.float64]:
     """Return the shortest distances to all points, given those to some (Bellman and Ford).
 
     On graphs this small, that takes less time than scipy's Dijkstra needs to check its input.

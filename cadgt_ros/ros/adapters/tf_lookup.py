@@ -28,7 +28,7 @@ class TransformUnavailableError(InputError):
     """tf2 has no such transform now. It may have in a moment."""
 
 
-class Frames:
+class TransformLookup:
     """Looks up one robot's frames. It listens to tf from the first lookup that needs it."""
 
     def __init__(self, node: Node, shared: str) -> None:

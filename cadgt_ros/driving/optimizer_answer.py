@@ -1,0 +1,30 @@
+"""The optimiser's solution, as the rendezvous reads it."""
+
+import math
+from typing import NamedTuple
+
+from cadgt_ros.problem.constraints.feasible_region import Conflict, HeldConstraint
+
+
+class OptimizerAnswer(NamedTuple):
+    """What the robot's optimiser says."""
+
+    point: complex
+    error_bound: float
+    mean_weight: float
+    members: tuple[str, ...]
+    missing: tuple[str, ...]
+    cost_minimum: complex | None
+    """The p − o of ours that this answer includes, if any."""
+    constraints: tuple[HeldConstraint, ...] = ()
+    """The team's constraints on the meeting point."""
+    conflict: Conflict | None = None
+
+    def weighs(self, weight: float) -> bool:
+        """Return whether the weights of the members' costs add up to a given one."""
+        return math.isclose(self.total_weight, weight, rel_tol=1e-4)
+
+    @property
+    def total_weight(self) -> float:
+        """W, the sum of the members' weights."""
+        return len(self.members) * self.mean_weight
