@@ -1,8 +1,8 @@
 """What each release offered, and so what programs and stored files may rely on.
 
 released/ has a folder for each release, named by its commit. Its surface.yaml holds what the
-functions below found in that release, and the team files beside it opened in that release.
-Change and remove nothing there.
+functions below found in that release. The team files beside it opened in that release, and the
+program ran. Change and remove nothing there.
 """
 
 import dataclasses
@@ -10,6 +10,7 @@ import inspect
 import io
 import json
 import re
+import runpy
 import subprocess
 import sys
 from contextlib import ExitStack, redirect_stdout, suppress
@@ -21,6 +22,8 @@ import pytest
 import yaml
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from support.history import RELEASES
 
 import cadgt_ros
 from cadgt_ros import msg
@@ -37,10 +40,18 @@ FIRST = RELEASED / "ef33b40"
 # By namespace: an executable, and the least that it needs to start in one of its modes.
 NODES = {
     "optimizer": ("optimizer", "h:=1.0", "b:=[1.0,2.0]"),
+    "constrained": (
+        "optimizer",
+        "unknowns:='{a: 2}'",
+        "terms:='{kind: position, of: a, value: [3, 4], sigma: 1}'",
+        "x0.a:=[1.0,2.0]",
+        "constraints:='{kind: box, upper: 1}'",
+    ),
     "fusion": ("fusion",),
     "rendezvous": ("rendezvous", "odom_origin:=[0.0,0.0,0.0]"),
     "stamped": ("rendezvous", "stamped:=true"),
     "navigating": ("rendezvous", "send_goals:=true"),
+    "formation": ("rendezvous", "send_goals:=true", "formation:=[0.0,0.0]", "max_distance:=9.0"),
     "kinematic_simulator": ("kinematic_simulator", "robots:=[r]", "poses:=[0.0,0.0,0.0]"),
     "watchdog": ("watchdog", "robots:=[r]"),
     "markers": ("markers", "robots:=[r]"),
@@ -62,7 +73,7 @@ def lost(wanted, found, path=""):
 
 def promised(section):
     """The names that any release lists in a section."""
-    return sorted({name for surface in SURFACES.values() for name in surface[section]})
+    return sorted({name for surface in SURFACES.values() for name in surface.get(section, ())})
 
 
 def broken(section, name, found):
@@ -70,7 +81,7 @@ def broken(section, name, found):
     return [
         loss
         for folder, surface in SURFACES.items()
-        if name in surface[section]
+        if name in surface.get(section, ())
         for loss in lost(surface[section][name], found, f"{folder.name}/{name}")
     ]
 
@@ -96,13 +107,23 @@ def message_fields(name):
 
 
 def json_keys(*words):
+    """The keys of the object, and those of the objects within it. Files are under released/."""
+    words = (RELEASED / word if str(word).endswith(".yaml") else word for word in words)
     result = json.loads(cadgt(*words, "--json"))
-    of_robots = {f"robots.{key}" for robot in result.get("robots", {}).values() for key in robot}
-    return sorted({*result, *of_robots})
+    within = {key: (result.get(key) or {}).values() for key in ("robots", "unknowns")}
+    within |= {key: result.get(key) or () for key in ("binding", "conflicting")}
+    return sorted({*result, *(f"{key}.{k}" for key in within for one in within[key] for k in one)})
 
 
 def flags(command):
     return sorted(set(re.findall(r"--[a-z-]+", cadgt(command, "--help").split("\n\n")[0])))
+
+
+def flag_defaults(line):
+    """The value of each flag that is left out of a command line."""
+    values, named = vars(parse(line.split())), flags(line.split()[0])
+    keys = {flag: flag[2:].replace("-", "_") for flag in named}
+    return {flag: json.dumps(values[k], default=str) for flag, k in keys.items() if k in values}
 
 
 def csv_header(folder):
@@ -122,16 +143,27 @@ def team_values(path):
     return {"robots": robots, "settings": dataclasses.asdict(team.settings)}
 
 
+def constraint_values(constraint):
+    keys = {"ball": "center radius", "box": "lower upper", "linear": "rows lower upper"}
+    numbers = [np.array(getattr(constraint, key)).tolist() for key in keys[constraint.kind].split()]
+    return [constraint.kind, constraint.components, *numbers]
+
+
 def team_gradients(path):
     """A team with terms. Its costs are known by their gradients, near the data and far off."""
     team = cadgt_ros.load_team(path)
-    points = np.outer([1.0, -9.0], [1.3, 2.2, 2.9, 0.4][: team.dimension])
+    points = np.outer([1.0, -9.0], np.resize([1.3, 2.2, 2.9, 0.4], team.dimension))
     return {
         "robots": {
             robot: json.dumps([team.starts[i].tolist(), sorted(team.neighbors(i))])
             for i, robot in enumerate(team.names)
         },
         "settings": dataclasses.asdict(team.settings),
+        "unknowns": json.dumps(dict(team.unknowns or {})),
+        "constraints": {
+            robot: json.dumps([constraint_values(one) for one in team.constraints(i)])
+            for i, robot in enumerate(team.names)
+        },
     }, {
         robot: [team.cost(i).gradient(x).tolist() for x in points]
         for i, robot in enumerate(team.names)
@@ -139,7 +171,7 @@ def team_gradients(path):
 
 
 def python_name(path):
-    """A function's arguments, with the places of the positional ones; or a class's members."""
+    """A function's arguments, with their places and their plain defaults; or a class's members."""
     module, _, attributes = path.partition(":")
     thing = import_module(module)
     for attribute in attributes.split("."):
@@ -151,14 +183,31 @@ def python_name(path):
         for place, each in enumerate(inspect.signature(thing).parameters.values()):
             position = f"{place}:" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
             found.append(f"({position}{each.name})")
+            if isinstance(each.default, str | int | float | tuple | None):
+                found.append(f"({each.name}={each.default!r})")
     return sorted(found)
 
 
 def launch_arguments(name):
+    """The names, and again with their defaults."""
     from launch.launch_description_sources import get_launch_description_from_python_launch_file
 
     description = get_launch_description_from_python_launch_file(str(ROOT / "launch" / name))
-    return sorted(argument.name for argument in description.get_launch_arguments())
+    defaults = {each.name: each.default_value for each in description.get_launch_arguments()}
+    given = {key: parts for key, parts in defaults.items() if parts is not None}
+    return sorted([*defaults, *(f"{key}:={''.join(p.text for p in given[key])}" for key in given)])
+
+
+def guarantees(graph, topics, namespace):
+    """What a node's publishers offer, and so what a subscription may ask for."""
+    return sorted(
+        f"{topic} {policy.name.lower()}"
+        for topic, _ in topics
+        for each in graph.get_publishers_info_by_topic(topic)
+        for policy in (each.qos_profile.reliability, each.qos_profile.durability)
+        if each.node_namespace == namespace
+        and (policy is ReliabilityPolicy.RELIABLE or policy is DurabilityPolicy.TRANSIENT_LOCAL)
+    )
 
 
 def running_nodes(check):
@@ -189,10 +238,12 @@ def running_nodes(check):
                 ends = {
                     "publishes": graph.get_publisher_names_and_types_by_node(*place),
                     "subscribes": graph.get_subscriber_names_and_types_by_node(*place),
+                    "serves": graph.get_service_names_and_types_by_node(*place),
                 }
                 topics = {
                     end: sorted(f"{t} {k}" for t, ks in ends[end] for k in ks) for end in ends
                 }
+                topics["offers"] = guarantees(graph, ends["publishes"], f"/{name}")
                 return {"parameters": dict(zip(names, defaults, strict=True)), **topics}
 
             check(monitor, name, surface)
@@ -204,8 +255,8 @@ def team_files(section):
     return pytest.mark.parametrize("path", files, ids=[path.name for path in files])
 
 
-def test_both_releases_are_held():
-    assert {folder.name for folder in SURFACES} >= {"ef33b40", "3833a38"}
+def test_every_release_is_held():
+    assert {folder.name for folder in SURFACES} == set(RELEASES)
 
 
 @pytest.mark.parametrize("folder", SURFACES, ids=lambda folder: folder.name)
@@ -223,6 +274,11 @@ def test_json_keys_remain(command, ros_domain):
 @pytest.mark.parametrize("command", promised("flags"))
 def test_flags_remain(command):
     assert not broken("flags", command, flags(command))
+
+
+@pytest.mark.parametrize("line", promised("flag_defaults"))
+def test_the_defaults_of_flags_remain(line):
+    assert not broken("flag_defaults", line, flag_defaults(line))
 
 
 def test_csv_columns_have_not_changed(tmp_path):
@@ -245,6 +301,11 @@ def test_a_released_team_file_with_terms_means_the_same(path):
 
 def test_python_names_remain():
     assert not [x for path in promised("python") for x in broken("python", path, python_name(path))]
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*/program.py")), ids=lambda p: p.parent.name)
+def test_a_released_program_passes_its_own_checks(path):
+    runpy.run_path(str(path))
 
 
 def test_the_names_of_the_package_are_exported():

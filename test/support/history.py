@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-FIRST, SECOND = "ef33b40", "3833a38"
+FIRST, SECOND, THIRD = RELEASES = "ef33b40", "3833a38", "de62208"
 
 
 def git(*words, folder):
