@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from cadgt_ros.cli.constraint_report import constraint_entries, constraint_text
 from cadgt_ros.cli.fit_report import FitReport
+from cadgt_ros.cli.link_report import LINKS_HEADING, link_entries, link_text
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.error_messages import vector
 from cadgt_ros.problem.team import Team
+from cadgt_ros.protocol.link import LinkReport
 from cadgt_ros.protocol.report import Report, outcome
 from cadgt_ros.solver.phase import Phase, meaning
 
@@ -94,6 +96,7 @@ def print_status(
     names: Sequence[str],
     reports: Mapping[str, Report],
     active_set: ActiveSet,
+    links: Mapping[str, Sequence[LinkReport]],
     *,
     local: bool | None,
     as_json: bool,
@@ -104,6 +107,8 @@ def print_status(
     failure = f"these are {len(teams)} separate teams; name the robots of one" if apart else None
     summary = _summary(names, reports, failure or _split(reports), local=local)
     summary |= constraint_entries(active_set)
+    for name, entry in summary["robots"].items():
+        entry["links"] = link_entries(links.get(name, ()))
     if as_json:
         print_json(summary)
     else:
@@ -116,6 +121,8 @@ def print_status(
             for name, r in reports.items()
         }
         _print_robots(header, rows, names, reports)
+        rows = {name: [link_text(links[name])] for name in reports if links.get(name)}
+        _print_robots([LINKS_HEADING], rows, names, reports)
         sys.stdout.write(f"{_verdict(summary)}\n{constraint_text(active_set)}")
     return int(not summary["converged"])
 

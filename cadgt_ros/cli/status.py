@@ -16,6 +16,7 @@ from cadgt_ros.ros.runtime import topics
 from cadgt_ros.solver.phase import Phase
 
 _DISCOVERY = 4.0  # Fast DDS may find a running node only at its next announcement, 3 s away.
+_LINKS_WAIT = 1.5  # A robot first tells of its links a second after its start.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +54,8 @@ def main(arguments: argparse.Namespace) -> int:
             names = _find_robots(monitor, arguments.namespace, wait)
         reports = monitor.reports
         active_set = _active_set(monitor, arguments.namespace)
-        return print_status(names, reports, active_set, local=local, as_json=arguments.json)
+        links = monitor.links(arguments.namespace, _LINKS_WAIT)
+        return print_status(names, reports, active_set, links, local=local, as_json=arguments.json)
 
 
 def _active_set(monitor: TeamMonitor, namespace: str) -> ActiveSet:
@@ -76,9 +78,10 @@ def _find_robots(monitor: TeamMonitor, namespace: str, wait: float) -> list[str]
     prefix = topics.qualify("robot", namespace).removesuffix("robot")
     names: set[str] = set()
     discovered_at = time.monotonic() + _DISCOVERY
+    announced = monitor.announced()  # A discovery server hides the topics that we do not use.
 
     def all_have_answered() -> bool:
-        found = {
+        found = announced | {
             topic[1:].removesuffix(f"/{topics.SOLUTION}")
             for topic, _ in monitor.node.get_topic_names_and_types()
             if topic.endswith(f"/{topics.SOLUTION}") and monitor.node.count_publishers(topic)

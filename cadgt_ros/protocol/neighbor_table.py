@@ -35,17 +35,26 @@ class Peer:
     """The last of our rounds of `epoch` that it is known to have."""
     round_trip: float = math.inf
     """The seconds from our sending a round until its next one arrives, when nothing is lost."""
+    rounds_heard: int = 0
+    """How many of its packets with no roll have arrived. Each is sent only once."""
+    last_round: int = -1
+    """That of the last of those, so that a copy is not counted."""
     quality: float = 1.0
     """How well the link delivers, from 0 to 1. It is 1 where that is not measured."""
     namesake: tuple[int, float] | None = None
     """The boot of a younger robot of its name, and when that was first heard."""
 
+    def count(self, packet: Packet) -> None:
+        """Count a packet towards `rounds_heard`."""
+        if not packet.roll and packet.round != self.last_round:
+            self.rounds_heard += 1
+            self.last_round = packet.round
+
 
 class NeighborTable:
     """The neighbours that were heard within the timeout."""
 
-    def __init__(self, own: Member, configured: Iterable[str], timeout: float) -> None:
-        self.configured = frozenset(configured)
+    def __init__(self, own: Member, timeout: float) -> None:
         self.by_name: dict[str, Peer] = {}
         self.news = False
         """Whom we hear has changed, and the neighbours should be told."""
@@ -67,10 +76,10 @@ class NeighborTable:
         """Whether the neighbours listen to an older robot of our name instead of us."""
         return any(peer.hears_namesake for peer in self.by_name.values())
 
-    @property
-    def joined(self) -> int:
-        """How many of the neighbours named us without being named by us."""
-        return len(self.by_name.keys() - self.configured)
+    def of(self, member: Member) -> Peer | None:
+        """Return this very run of a robot, if it is heard."""
+        peer = self.by_name.get(member.name)
+        return peer if peer and peer.member.boot == member.boot else None
 
     def wants_to_join(self, packet: Packet) -> bool:
         """Return whether a robot that we do not name listens to us already.
@@ -103,6 +112,12 @@ class NeighborTable:
             peer.hears_namesake = any(m.name == name and m.boot < boot for m in roll.heard)
         return peer
 
+    def is_routine(self, peer: Peer, packet: Packet, now: float) -> bool:
+        """Return whether a packet tells nothing new of who is there, and in which epoch."""
+        if not packet.round or packet.epoch > peer.epoch.number:
+            return False
+        return not packet.roll or (peer.hears_us and now - peer.heard_at < self._timeout / 20)
+
     def has_namesake(self, name: str) -> bool:
         """Return whether two robots of this name have been heard side by side."""
         peer = self.by_name[name]
@@ -110,7 +125,11 @@ class NeighborTable:
 
     def expire(self, now: float) -> None:
         """Forget the neighbours that have been silent for the timeout."""
-        for name, peer in list(self.by_name.items()):
-            if now - peer.heard_at > self._timeout:
-                del self.by_name[name]
-                self.news = True
+        heard_at = ((name, peer.heard_at) for name, peer in self.by_name.items())
+        self.forget([name for name, at in heard_at if now - at > self._timeout])
+
+    def forget(self, names: Iterable[str]) -> None:
+        """Forget some neighbours."""
+        for name in names:
+            del self.by_name[name]
+            self.news = True

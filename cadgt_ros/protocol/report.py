@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.solver.phase import Phase, meaning
+
+_ANSWER = (
+    *("x", "mean_curvature", "error_bound", "local", "active_set"),
+    *("cost_stamp", "cost", "members", "missing"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,6 +58,14 @@ class Report:
     def at_minimum(self) -> bool:
         """Whether x is as near a minimum as it gets, so that it can be held against the costs."""
         return self.phase in (Phase.CONVERGED, Phase.PARTIAL, Phase.STALLED, Phase.UNPROVEN)
+
+    def in_phase(self, phase: Phase) -> "Report":
+        """Return the report with this phase."""
+        return self if phase is self.phase else replace(self, phase=phase)
+
+    def with_answer_of(self, earlier: "Report") -> "Report":
+        """Return the report with an earlier answer, and all that this speaks of."""
+        return replace(self, **{name: getattr(earlier, name) for name in _ANSWER})
 
     def describe(self) -> str:
         """Return the outcome in one line."""

@@ -1,19 +1,16 @@
-"""One robot: packets and time in, packets out. Every packet goes to all its neighbours.
+"""One robot: packets and time in, packets out. Every packet goes to all who listen to it.
 
 Σy = Σ∇f and ΣĤ = ΣH make the answer right, and a lost or new link breaks them. So the robots work
-in epochs, each on fixed links and each starting y and Ĥ afresh from the current x:
+in epochs, each on fixed links and each starting y and Ĥ afresh from the current x.
+`topology_control` chooses the links, and `epoch_policy` says when they change.
 
-- A robot starts its first epoch when all its neighbours hear it, or after the timeout.
-- When its links change, or m turns out too small, it starts a higher epoch.
-- When a neighbour is in a higher epoch, it follows. So the highest floods the team.
-- It never returns to an epoch, and a rebooted robot is a new member. So no two runs of the
+- A robot never returns to an epoch, and a rebooted robot is a new member. So no two runs of the
   equations ever mix, whatever is lost, late or repeated.
+- Its last proven answer stands until the new epoch has one.
 - A robot whose cost fails leaves the team, until it gets another.
-
-A robot whose round stalls repeats it, and lists the neighbours whose packet it lacks. Those that
-have sent that packet send it again at once. `timers` says when.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,20 +20,24 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import CostError, Objective
-from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
+from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.protocol.codec import codec_for
 from cadgt_ros.protocol.epoch import Epoch
+from cadgt_ros.protocol.epoch_policy import EpochPlan, EpochPolicy
+from cadgt_ros.protocol.hello import Hello
 from cadgt_ros.protocol.legacy_robots import LegacyRobots, boot_number, in_current_form
-from cadgt_ros.protocol.neighbor_table import MAX_JOINED, EpochId, NeighborTable, Peer
+from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.neighbor_patterns import NeighborList
+from cadgt_ros.protocol.neighbor_table import Peer
 from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.protocol.retransmission import Retransmission, is_repeat
 from cadgt_ros.protocol.round_timers import RoundTimers
 from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
+from cadgt_ros.protocol.topology_control import Control, TopologyControl
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.warm_start import WarmStart
-
-_FIRST_HOPS = 2  # Where m starts if it is not set. It doubles until it is large enough.
 
 
 class Robot:
@@ -49,37 +50,50 @@ class Robot:
         boot: int,
         cost: Objective,
         x0: NDArray[np.float64],
-        neighbors: Iterable[str],
+        neighbors: NeighborList,
         settings: Settings,
         now: float,
         constraints: OwnConstraints = (),
+        unknowns: str = "",
+        team_size: int = 0,
     ) -> None:
         """Create a robot. `boot` must differ between runs, and should be larger in a later one."""
         self.member = Member(name, boot_number(boot))
-        self.peers = NeighborTable(self.member, neighbors, settings.timeout)
         self.warnings = ThrottledWarnings()
+        self.topology = TopologyControl(
+            self.member, neighbors, unknowns, settings.timeout, self.warnings, now
+        )
+        self.peers = self.topology.peers
         self.timers = RoundTimers(settings, now)
         self.epoch: Epoch | None = None
         self.cost = cost
         self.constraints = constraints
+        self._policy = EpochPolicy(self.member, self.topology, settings, now)
+        self._retransmission = Retransmission(self.member, self.timers)
         self._cost_stamp = 0
         self._x0 = x0
         self._warm_start = WarmStart(codec_for(len(x0)).value(x0))
         self._legacy = LegacyRobots(settings.timeout)
         self._legacy.own_request = self._needs_descent
         self._settings = settings
+        self._expected = len(x0), settings
+        self._team_size = team_size
         self._born = now
-        self._start_by = now + settings.timeout
         self._sequence = 0
-        self._first = EpochId(1, settings.diameter_bound or _FIRST_HOPS)
         self._failure = ""
+        self._earlier: Report | None = None
+        """The proven answer of an earlier epoch, while it stands."""
 
     @property
     def phase(self) -> Phase:
         """Where the robot stands."""
-        if self.epoch:
-            return self.epoch.phase
-        return Phase.FAILED if self._failure else Phase.STARTING
+        if self.epoch is None:
+            return Phase.FAILED if self._failure else Phase.STARTING
+        phase = self.epoch.phase
+        if phase is Phase.CONVERGED:
+            least = self._team_size or 1 + bool(self.topology.discovery.neighbors.patterns)
+            return Phase.PARTIAL if len(self.epoch.membership.members) < least else phase
+        return phase
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -90,55 +104,81 @@ class Robot:
     def deadline(self) -> float:
         """When `tick` is next needed. Any packet or cost may bring that forward."""
         epoch, timers = self.epoch, self.timers
-        at = min(timers.tick_at, timers.heartbeat_at(news=self.peers.news))
+        at = min(timers.tick_at, timers.heartbeat_at(news=self.peers.news), self.topology.deadline)
         if epoch is None or epoch.waiting:
             return min(at, timers.repeat_at)
         return min(at, timers.next_round_at) if epoch.due else at
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
         """Take in a neighbour's packet. Return the packets to send."""
-        known = packet.sender in self.peers.by_name or packet.sender in self.peers.configured
-        if not (known or self.peers.wants_to_join(packet)):
-            return []
-        fault = find_fault(in_current_form(packet), len(self._x0), self._settings)
-        fault = fault or self._legacy.refusal(packet, now)
-        if not known and self.peers.joined >= MAX_JOINED:
-            fault = f"{MAX_JOINED} robots that are not among our neighbors have joined already"
-        if fault:
+        epoch, peer = self.epoch, self.peers.by_name.get(packet.sender)
+        if peer is None or peer.member.boot != packet.boot:
+            if not self.topology.accepts(packet, now):
+                return []
+            checked = False
+        else:
+            peer.count(packet)
+            if epoch and peer not in epoch.peers and self.peers.is_routine(peer, packet, now):
+                return []  # A link that is not in use is only measured.
+            checked = packet.roll is not None and is_repeat(epoch, peer, packet)
+        fault = None if checked else find_fault(in_current_form(packet), *self._expected)
+        if fault := fault or self._legacy.refusal(packet, now):
             self.warnings.add(packet.sender, fault, now)
             return []
         peer = self.peers.hear(packet, now)
         if peer is None:
             if self.peers.has_namesake(packet.sender):
-                self.warnings.add(
-                    packet.sender, "two robots have that name; keeping the older", now
-                )
+                reason = "two robots have that name; keeping the older"
+                self.warnings.add(packet.sender, reason, now)
             return []
-        self._store_round(peer, packet, now)
-        if packet.roll or self.peers.news:
+        self._retransmission.store(epoch, peer, packet, now)
+        if not packet.round or self.peers.news:
             self._review_links(now)
         packets = self._run(now)
-        if packet.roll and self.member in packet.awaited:
-            packets += self._requested(peer, packet, now)
+        if packet.roll and self.epoch and self.member in packet.awaited:
+            lost = self._retransmission.requested(self.epoch, peer, packet, now)
+            packets += map(self._with_roll, lost)
         return packets
+
+    def receive_hello(self, hello: Hello, now: float) -> list[Packet]:
+        """Take in a neighbour's hello. Return the packets to send."""
+        if not self.topology.hear(hello, now):
+            return []
+        self._review_links(now)
+        return self._run(now)
 
     def tick(self, now: float) -> list[Packet]:
         """Let time pass; call it at the `deadline`, or more often. Return the packets to send."""
+        epoch, timers = self.epoch, self.timers
         self.peers.expire(now)
         self.warnings.expire(now)
         self._legacy.expire(now)
-        self.timers.ticked(now)
-        if self.epoch and self.epoch.membership.repeated_name:
+        timers.ticked(now)
+        if epoch and epoch.membership.repeated_name:
             reason = "two robots of the team have that name, so no answer is given"
-            self.warnings.add(self.epoch.membership.repeated_name, reason, now)
-        self._review_links(now)
+            self.warnings.add(epoch.membership.repeated_name, reason, now)
+        if self.peers.name_taken and now - self._born > 2 * self._settings.timeout:
+            self.warnings.add(self.member.name, "an older robot has this name", now)
+        if now >= self.topology.review_at or self.peers.news:
+            self.topology.review(epoch.awaited if epoch else (), timers.round_sent_at, now)
+            self._review_links(now)
         packets = self._run(now)
-        stalled = (self.epoch is None or self.epoch.waiting) and now >= self.timers.repeat_at
-        if stalled or now >= self.timers.heartbeat_at(news=self.peers.news):
+        epoch = self.epoch
+        stalled = (epoch is None or epoch.waiting) and now >= timers.repeat_at
+        if stalled or now >= timers.heartbeat_at(news=self.peers.news):
             self.peers.news = False
-            self.timers.repeated(now, stalled=stalled)
-            packets += self._repeats(now, stalled=stalled)
+            timers.repeated(now, stalled=stalled)
+            if epoch and epoch.sent:
+                repeats = self._retransmission.repeats(epoch, now, stalled=stalled)
+                packets += map(self._with_roll, repeats)
+            else:
+                packets.append(self.introduction())
         return packets
+
+    def control_messages(self, now: float) -> list[Control]:
+        """Return the hellos, announcements and requests to send. Call it after each `tick`."""
+        self.topology.constrained |= bool(self.constraints)
+        return self.topology.messages(now)
 
     def set_cost(self, cost: Objective, now: float, stamp: int = 0) -> list[Packet]:
         """Replace the cost, and wake the team. Return the packets to send."""
@@ -157,6 +197,14 @@ class Robot:
             self.epoch.set_constraints(constraints)
         return self._run(now)
 
+    def set_neighbors(self, neighbors: NeighborList, now: float) -> list[Packet]:
+        """Replace the list of neighbours. Return the packets to send."""
+        before = self.topology.discovery.neighbors
+        self.topology.change_neighbors(neighbors, now)
+        if self.epoch and neighbors.names != before.names:
+            self._enter(self._policy.relinked(self.epoch))  # Whom the team misses has changed.
+        return self._run(now)
+
     def check_cost(self, cost: Objective) -> None:
         """Raise InputError if a cost cannot replace the current one."""
         if cost.dimension != self.cost.dimension:
@@ -171,78 +219,56 @@ class Robot:
 
     def report(self) -> Report:
         """Return the answer as it stands."""
-        epoch = self.epoch
-        if epoch is None:
-            late = self.peers.configured - {peer.member.name for peer in self.peers.mutual}
+        if self.epoch is None:
             return Report(
                 phase=self.phase,
                 x=self._x0,
                 mean_curvature=CostByKind.of(self.cost).quadratic.h,
-                waiting_for=tuple(sorted(late)),
+                waiting_for=self._unlinked(self.peers.mutual),
                 failure=self._failure,
             )
-        return epoch.report(self.timers.round_rate)
+        report = self.epoch.report(self.timers.round_rate).in_phase(self.phase)
+        return report.with_answer_of(self._earlier) if self._earlier else report
+
+    def link_reports(self) -> list[LinkReport]:
+        """Return how the link to each neighbour that is heard is doing, by name."""
+        reports = []
+        for name, peer in sorted(self.peers.by_name.items()):
+            link = self.topology.link_to(peer)
+            in_use = self.epoch is not None and peer in self.epoch.peers
+            reports.append(link.report(in_use=in_use) if link else LinkReport(name, in_use))
+        return reports
 
     @property
     def _needs_descent(self) -> bool:
         return bool(self.constraints) or not self.cost.quadratic
 
-    def _store_round(self, peer: Peer, packet: Packet, now: float) -> None:
-        """Keep a packet if its round is the current one or the next, and learn from its arrival."""
-        identity, number, roll = (packet.epoch, packet.hops), packet.round, packet.roll
-        if identity > peer.epoch and packet.epoch:
-            peer.epoch, peer.confirmed = EpochId(*identity), -1
-            peer.inbox.clear()
-        if identity != peer.epoch or not packet.epoch:
-            return
-        epoch = self.epoch
-        current = epoch.iteration.rounds if epoch and epoch.identity == identity else 0
-        if number > current + 1:
-            return
-        if number >= current and number not in peer.inbox:
-            peer.inbox[number] = packet
-            if number:
-                peer.confirmed = max(peer.confirmed, number - 1)
-                self.timers.answered(number - 1, peer, now)
-                # A first sending has a roll only for the membership, and awaits nobody.
-                if roll and (packet.awaited or not roll.found):
-                    self.timers.overtaken()
-        elif not roll:
-            self.timers.only_late()
-        if roll and packet.awaited and self.member not in packet.awaited:
-            peer.confirmed = max(peer.confirmed, number)
+    def _unlinked(self, peers: Iterable[Peer]) -> tuple[str, ...]:
+        listed = self.topology.discovery.neighbors.names
+        return tuple(sorted(listed - {peer.member.name for peer in peers}))
 
     def _review_links(self, now: float) -> None:
         """Enter a new epoch if the links or a neighbour call for one."""
-        peers, epoch = self.peers.mutual, self.epoch
-        if self.peers.name_taken:
-            self._start_by = now + self._settings.timeout
-            if now - self._born > 2 * self._settings.timeout:
-                self.warnings.add(self.member.name, "an older robot has this name", now)
-        if epoch is None:
-            ready = self.peers.configured <= {peer.member.name for peer in peers}
-            if (ready or now >= self._start_by) and not self._failure:
-                self._enter(max([self._first, *(peer.epoch for peer in peers)]), peers)
-            return
-        # A newcomer may still be waiting for others, and would hold us up as long.
-        peers = [peer for peer in peers if peer.epoch.number or peer in epoch.peers]
-        highest = max([peer.epoch for peer in peers], default=epoch.identity)
-        if highest > epoch.identity:
-            self._enter(highest, peers)
-        elif peers != epoch.peers:
-            self._enter(EpochId(epoch.identity.number + 1, epoch.identity.hops), peers)
+        if self.epoch:
+            plan = self._policy.review(self.epoch, now - self.timers.round_sent_at, now)
+        else:
+            plan = None if self._failure else self._policy.first(now)
+        if plan:
+            self._enter(plan)
 
-    def _enter(self, identity: EpochId, peers: list[Peer]) -> None:
-        x = np.atleast_1d(
-            self._warm_start.start(self.epoch.iteration.x if self.epoch else self._x0)
-        )
-        self._first = EpochId(identity.number + 1, identity.hops)
+    def _enter(self, plan: EpochPlan) -> None:
+        latest = self._x0
+        if self.epoch:
+            report, latest = self.report(), self.epoch.iteration.x
+            self._earlier = report if report.error_bound <= self._settings.tolerance else None
+        x = np.atleast_1d(self._warm_start.start(latest))
+        self._policy.entered(plan, self.epoch)
         try:
             self.epoch = Epoch(
-                identity,
+                plan.identity,
                 own=self.member,
-                peers=peers,
-                absent=self.peers.configured - {peer.member.name for peer in peers},
+                peers=plan.peers,
+                absent=self._unlinked(plan.peers),
                 cost=self.cost,
                 cost_stamp=self._cost_stamp,
                 constraints=self.constraints,
@@ -254,58 +280,44 @@ class Robot:
             self._leave(error)
 
     def _leave(self, error: CostError) -> None:
-        self.epoch, self._failure, self.peers.news = None, str(error), True
+        self.epoch, self._earlier, self._failure, self.peers.news = None, None, str(error), True
 
     def _run(self, now: float) -> list[Packet]:
         """Run as many rounds as the packets at hand allow."""
         packets: list[Packet] = []
-        legacy = self._legacy
+        legacy, timers = self._legacy, self.timers
         try:
             while epoch := self.epoch:
-                if epoch.due and now >= self.timers.next_round_at:
+                if epoch.due and now >= timers.next_round_at:
                     packet = epoch.send()
                     legacy.round_sent(packet, epoch.iteration)
-                    finish = self._with_roll if packet.roll else legacy.marked
-                    packets.append(finish(packet))
-                    self.timers.sent(packet.round, epoch.peers, now)
+                    if packet.roll:
+                        packets.append(self._with_roll(packet))
+                    else:
+                        packets.append(legacy.marked(packet))
+                        self.topology.rounds_sent += 1
+                    timers.sent(packet.round, epoch.peers, now)
+                counting = epoch.membership.found
                 if not (epoch.finish_round() or epoch.broken):
                     break
                 legacy.round_finished(epoch.iteration)
-                if epoch.diameter_exceeded or epoch.broken:
-                    number, hops = epoch.identity
-                    hops = min(2 * hops, MAX_HOPS) if epoch.diameter_exceeded else hops
-                    self._enter(EpochId(number + 1, hops), epoch.peers)
+                if self._earlier and self._has_own_answer(epoch):
+                    self._earlier = None
+                if epoch.broken or (counting and epoch.diameter_exceeded):
+                    self._enter(self._policy.restarted(epoch))
+                elif (counting and not self._policy.accept_members(epoch)) or (
+                    self._policy.pending_since < math.inf and epoch.interruptible
+                ):
+                    self._enter(self._policy.relinked(epoch))
         except CostError as error:
             self._leave(error)
         return packets
 
-    def _repeats(self, now: float, *, stalled: bool) -> list[Packet]:
-        """Return the last packet. If it is stalled, list whom it awaits, and add the one before."""
-        epoch = self.epoch
-        if epoch is None or not epoch.sent:
-            return [self.introduction()]
-        *earlier, last = epoch.sent
-        if not stalled:
-            return [self._resend(last, now)]
-        if last.round:
-            awaited = set(epoch.awaited)
-            links = tuple(peer.member for peer in epoch.peers if peer.member.name in awaited)
-            last = last._replace(roll=(last.roll or Roll(0, ()))._replace(links=links))
-        wanted = [p for p in earlier if any(peer.confirmed < p.round for peer in epoch.peers)]
-        return [self._resend(packet, now) for packet in (*wanted, last)]
-
-    def _requested(self, peer: Peer, request: Packet, now: float) -> list[Packet]:
-        """Return our packet of the round that a neighbour waits in, if it seems to be lost."""
-        return [
-            self._resend(packet, now)
-            for packet in (self.epoch.sent if self.epoch else ())
-            if (packet.epoch, packet.hops, packet.round) == (*peer.epoch, request.round)
-            and self.timers.may_resend(packet.round, peer, now)
-        ]
-
-    def _resend(self, packet: Packet, now: float) -> Packet:
-        self.timers.resent(packet.round, now)
-        return self._with_roll(packet)
+    def _has_own_answer(self, epoch: Epoch) -> bool:
+        iteration = epoch.iteration
+        good_enough = math.inf if iteration.following else self._settings.tolerance
+        proven = iteration.error_bound < good_enough and not epoch.membership.found
+        return proven or iteration.phase.at_rest
 
     def _with_roll(self, packet: Packet) -> Packet:
         self._sequence += 1

@@ -31,6 +31,8 @@ class RoundTimers:
 
     def __init__(self, settings: Settings, now: float) -> None:
         self.round_rate = 0.0
+        self.round_sent_at = -math.inf
+        """When the last round was first sent."""
         self.next_round_at = now
         """When `max_rate` allows another round."""
         self.repeat_at = now
@@ -56,7 +58,7 @@ class RoundTimers:
     def sent(self, number: int, peers: Sequence[Peer], now: float) -> None:
         """Note a new round, and set the delay before its first repeat."""
         self.next_round_at = max(self.next_round_at, now - _CATCH_UP) + self._spacing
-        self._first_sent[number % 2] = self._last_sent[number % 2] = now
+        self.round_sent_at = self._first_sent[number % 2] = self._last_sent[number % 2] = now
         self._window_rounds += 1
         slowest = 0.0
         for peer in peers:

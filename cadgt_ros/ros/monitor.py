@@ -9,11 +9,13 @@ from functools import partial
 import rclpy
 from rclpy.context import Context
 
-from cadgt_ros.msg import Region, Solution
+from cadgt_ros.msg import Announcement, Links, Region, Solution
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
+from cadgt_ros.protocol.link import LinkReport
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.messages.constraint_messages import active_set_from_message
 from cadgt_ros.ros.messages.conversions import report_from_message
+from cadgt_ros.ros.messages.link_messages import links_from_message
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.dds_profiles import shipped_profile
 from cadgt_ros.ros.runtime.spin import fastest_executor, init_ros, spin_for
@@ -72,6 +74,27 @@ class TeamMonitor(ExitStack):
         self.node.create_subscription(Region, topic, heard.append, qos.LATCHED)
         found = self.wait(lambda: bool(heard), timeout)
         return active_set_from_message(heard[-1]) if found else ActiveSet()
+
+    def links(self, namespace: str, timeout: float) -> dict[str, list[LinkReport]]:
+        """Return the links of the robots that have answered, if their release tells of them."""
+        heard: dict[str, list[LinkReport]] = {}
+
+        def keep(name: str, message: Links) -> None:
+            heard[name] = links_from_message(message)
+
+        for name in self.solutions:
+            topic = topics.topic_of(topics.qualify(name, namespace), topics.LINKS)
+            self.node.create_subscription(Links, topic, partial(keep, name), qos.LATCHED)
+        self.wait(lambda: heard.keys() >= self.solutions.keys(), timeout)
+        return heard
+
+    def announced(self) -> set[str]:
+        """Return a set that fills with the full names of the robots that announce themselves."""
+        names: set[str] = set()
+        self.node.create_subscription(
+            Announcement, topics.ANNOUNCEMENTS, lambda m: names.add(m.sender), qos.ANNOUNCEMENTS
+        )
+        return names
 
     def spin(self, seconds: float) -> None:
         """Take in messages for a while."""

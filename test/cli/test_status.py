@@ -1,6 +1,7 @@
 """`cadgt status` without a team file."""
 
 import json
+import re
 
 import pytest
 
@@ -37,6 +38,10 @@ def test_it_takes_names_or_finds_the_robots(ros_domain, capfd, monkeypatch):
             code, result = ask(*words)
             assert (code, list(result["robots"]), result["local"]) == (0, ["a", "b"], None)
             assert result["robots"]["a"]["x"] == pytest.approx([0.5], abs=1e-6)
+        assert result["robots"]["a"]["links"]["lab/b"]["in_use"]
+        arguments = parse(["status", "a", "b", "--namespace", "lab", "--wait", "60"])
+        arguments.main(arguments)
+        assert re.search(r"not in use\na +b [01]\.\d\d\nb +a ", capfd.readouterr().out)
         code, result = ask("/lab/a", "lab2/c")
         assert (code, "2 separate teams" in result["reason"]) == (1, True)
         monkeypatch.undo()

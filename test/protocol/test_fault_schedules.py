@@ -6,7 +6,7 @@ import os
 import networkx as nx
 import numpy as np
 import pytest
-from support.precise import Judge
+from support.auditor import Auditor, ConstraintAuditor, optimum
 
 from cadgt_ros import Ball, Box, Cost, Linear, PositionCost, RangeCost
 from cadgt_ros.problem.settings import Settings
@@ -17,93 +17,6 @@ from cadgt_ros.solver.phase import Phase
 SCHEDULES = int(os.environ.get("CADGT_SCHEDULES", "90"))
 TOLERANCE = 1e-4
 TIMEOUT = 3.0
-
-
-def optimum(costs, near):
-    """The minimum of a sum of costs, or None if there is no single one. Newton's, near a point."""
-    if not all(isinstance(cost, Cost) for cost in costs):
-        for _ in range(8):
-            at = sum(costs).expand(near)
-            near = near - np.linalg.solve(at.hessian, at.gradient)
-        assert np.linalg.eigvalsh(at.hessian)[0] > 0
-        return near
-    total = sum(cost.h for cost in costs)
-    if np.linalg.matrix_rank(total) < len(total):
-        return None
-    return np.linalg.solve(total, sum(cost.h @ cost.b for cost in costs))
-
-
-class Auditor:
-    """Checks every bound against the team and costs that it reconstructs from the packets."""
-
-    def __init__(self):
-        self.links = {}
-        self.costs = {}
-        self.last = {}
-        self.claims = {}
-        self.checked = 0
-
-    def __call__(self, robot, packets):
-        for packet in packets:
-            key = (packet.epoch, packet.hops, robot.member)
-            if packet.epoch:
-                newest = packet.round >= robot.epoch.cost_round
-                cost = self.own(robot) if newest else self.costs.get((*key, packet.round - 1))
-                self.costs.setdefault((*key, packet.round), cost)
-            if packet.epoch and packet.round == 0:
-                self.links.setdefault(key, packet.roll.links)
-        if robot.progress != self.last.get(robot.member):
-            self.last[robot.member] = robot.progress
-            self.check(robot)
-
-    def own(self, robot):
-        return robot.epoch.cost
-
-    def check(self, robot):
-        report = robot.report()
-        if report.error_bound == math.inf and report.phase is not Phase.INFEASIBLE:
-            assert report.phase not in (Phase.CONVERGED, Phase.PARTIAL)
-            return
-        epoch = robot.epoch.identity
-        members = [robot.member]
-        for member in members:
-            members += [other for other in self.links[(*epoch, member)] if other not in members]
-        assert report.members == tuple(sorted(member.name for member in members))
-        spoken_of = robot.epoch.iteration.answer_round
-        if self.claims.get(robot.member) == (epoch, spoken_of):
-            return
-        self.claims[robot.member] = (epoch, spoken_of)
-        self.confirm(report, {m.name: self.costs[(*epoch, m, spoken_of)] for m in members})
-        self.checked += 1
-
-    def confirm(self, report, costs):
-        best = optimum(list(costs.values()), report.x)
-        assert math.dist(report.x, best) <= report.error_bound + 1e-12
-
-
-class ConstraintAuditor(Auditor):
-    """Holds bounds and conflicts against the constraints that each member had in force."""
-
-    def __init__(self):
-        super().__init__()
-        self.judge, self.confirmed = Judge(), set()
-
-    def own(self, robot):
-        return robot.epoch.cost, robot.epoch.constraints
-
-    def confirm(self, report, problems):
-        costs = [cost for _, (cost, _) in sorted(problems.items())]
-        held = {(name, one) for name, (_, own) in problems.items() for one in own}
-        told = {(name, h.constraint) for h in report.active_set.constraints for name in h.robots}
-        assert told == held
-        claim = (report.x.tobytes(), report.error_bound, frozenset(held), *map(id, costs))
-        if claim in self.confirmed:
-            return
-        self.confirmed.add(claim)
-        if report.phase is Phase.INFEASIBLE:
-            self.judge.conflict(report.active_set.conflict, len(report.x))
-        else:
-            self.judge.bound(costs, [one for _, one in held], report.x, report.error_bound)
 
 
 def random_cost(random, dimension):
@@ -225,22 +138,23 @@ def run_schedule(seed, mixing, draw_cost, *, thin=False, constrained=False):
     random = np.random.default_rng(seed)
     team = random_team(random, mixing, draw_cost, thin=thin, constrained=constrained)
     network = Network(team, seed)
-    network.observe = auditor = ConstraintAuditor() if constrained else Auditor()
-    network.faults = Faults(latency=random.choice([0.005, 0.05]), jitter=0.005)
-    network.start(name for name in team.names if random.random() < 0.8)
-    for _ in range(random.integers(2, 8)):
-        network.run(random.exponential(0.5 * TIMEOUT))
-        disturb(network, team, random, draw_cost)
-        if constrained and network.robots:
-            constrain(network, random)
+    auditor = ConstraintAuditor() if constrained else Auditor()
+    with auditor.watching(network):
+        network.faults = Faults(latency=random.choice([0.005, 0.05]), jitter=0.005)
+        network.start(name for name in team.names if random.random() < 0.8)
+        for _ in range(random.integers(2, 8)):
+            network.run(random.exponential(0.5 * TIMEOUT))
+            disturb(network, team, random, draw_cost)
+            if constrained and network.robots:
+                constrain(network, random)
 
-    network.faults = Faults(latency=0.002)
-    # The last stray packet may bring a dead robot back to mind, for one more timeout.
-    network.run(4 * TIMEOUT)
-    for _ in range(100):
-        if all(robot.phase.at_rest for robot in network.robots.values()):
-            break
-        network.run(TIMEOUT)
+        network.faults = Faults(latency=0.002)
+        # The last stray packet may bring a dead robot back to mind, for one more timeout.
+        network.run(4 * TIMEOUT)
+        for _ in range(100):
+            if all(robot.phase.at_rest for robot in network.robots.values()):
+                break
+            network.run(TIMEOUT)
     return team, network, auditor
 
 

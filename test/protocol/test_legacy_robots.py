@@ -1,4 +1,4 @@
-"""The robots of release 0.1, from the git history, on the in-memory network beside today's."""
+"""Robots of releases 0.1 and 0.2, from the git history, in memory beside today's."""
 
 import importlib
 import math
@@ -7,12 +7,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support.history import SECOND, unpacked
+from support.history import SECOND, THIRD, unpacked
 
 import cadgt_ros
 from cadgt_ros import Cost, PositionCost, Team
+from cadgt_ros.protocol import packet as our_packets
+from cadgt_ros.protocol.hello import JoinRequest
 from cadgt_ros.protocol.legacy_robots import MARK
-from cadgt_ros.protocol.packet import Member, Packet, Roll
+from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.simulation import generators
 from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.simulation.vectorized import simulate
@@ -22,17 +24,17 @@ PATH = Team.from_arrays([1, 2, 3, 4], [[0, 0], [1, 0], [2, 2], [3, 1]], "path", 
 EITHER_MIXING = pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
 
 
-@pytest.fixture(scope="module")
-def old(tmp_path_factory):
-    """The release's classes. Its modules have our names, so ours stand aside while they load."""
+def classes_of(release, folder):
+    """A release's classes. Its modules have our names, so ours stand aside while they load."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(unpacked(SECOND, tmp_path_factory.mktemp(SECOND)))
+        patch.syspath_prepend(unpacked(release, folder))
         for name in [name for name in sys.modules if name.split(".")[0] == "cadgt_ros"]:
             patch.delitem(sys.modules, name)
         package = importlib.import_module("cadgt_ros")
         classes = SimpleNamespace(
             Cost=package.Cost,
             PositionCost=package.PositionCost,
+            packet=importlib.import_module("cadgt_ros.protocol.packet"),
             Robot=importlib.import_module("cadgt_ros.protocol.robot").Robot,
         )
         for name in [name for name in sys.modules if name.split(".")[0] == "cadgt_ros"]:
@@ -41,13 +43,63 @@ def old(tmp_path_factory):
     return classes
 
 
-def mixed(old, team, names):
+@pytest.fixture(scope="module")
+def old(tmp_path_factory):
+    return classes_of(SECOND, tmp_path_factory.mktemp(SECOND))
+
+
+@pytest.fixture(scope="module", params=[SECOND, THIRD])
+def either(request, tmp_path_factory):
+    return classes_of(request.param, tmp_path_factory.mktemp(request.param))
+
+
+def decoded(packet, module):
+    """A packet as the release with this module reads it off the wire."""
+    if roll := packet.roll:
+        members = (tuple(module.Member(*each) for each in part) for part in roll[1:4])
+        roll = module.Roll(roll.sequence, *members, roll.absent)
+    return module.Packet(*packet[:15], roll=roll)
+
+
+class Released:
+    """A released robot as the network sees one. It hears nothing that its release lacks."""
+
+    def __init__(self, robot, neighbors, packets):
+        self.robot, self.packets = robot, packets
+        deaf = {"hear": lambda *_: None, "listening": frozenset(neighbors)}
+        discovery = SimpleNamespace(neighbors=NeighborList(neighbors), **deaf)
+        self.topology = SimpleNamespace(discovery=discovery, asked_to_listen=lambda *_: None)
+
+    def __getattr__(self, name):
+        return getattr(self.robot, name)
+
+    def control_messages(self, now):
+        """Its node asks those that do not hear it to listen."""
+        return [JoinRequest(name) for name, peer in self.peers.by_name.items() if not peer.hears_us]
+
+    def receive(self, packet, now):
+        return self.sent(self.robot.receive(decoded(packet, self.packets), now))
+
+    def tick(self, now):
+        return self.sent(self.robot.tick(now))
+
+    def set_cost(self, *arguments):
+        return self.sent(self.robot.set_cost(*arguments))
+
+    def sent(self, packets):
+        return [decoded(packet, our_packets) for packet in packets]
+
+    def receive_hello(self, hello, now):
+        return []
+
+
+def mixed(old, team, names, **start):
     """A started network in which the named robots run the release."""
     network = Network(team)
-    network.start(team.names)
+    network.start([name for name in team.names if name not in names], **start)
     for name in names:
         index = team.names.index(name)
-        robot = network.robots[name] = old.Robot(
+        robot = old.Robot(
             name,
             boot=index,
             cost=old.Cost(team.curvatures[index], team.targets[index]),
@@ -56,16 +108,8 @@ def mixed(old, team, names):
             settings=team.with_settings(diameter_bound=team.hops).settings,
             now=0.0,
         )
-        network._wake(robot, 0.0)
+        network.add(Released(robot, team.neighbors(index), old.packet))
 
-    def as_decoded(_, packets):
-        for index, packet in enumerate(packets):
-            if roll := packet.roll:
-                members = (tuple(Member(*each) for each in part) for part in roll[1:4])
-                roll = Roll(roll.sequence, *members, roll.absent)
-            packets[index] = Packet(*packet[:15], roll=roll)
-
-    network.observe = as_decoded
     return network
 
 
@@ -75,15 +119,29 @@ def epochs(network):
 
 @EITHER_MIXING
 @pytest.mark.parametrize("seed", range(4))
-def test_they_form_one_quadratic_team_that_takes_the_usual_rounds(old, mixing, seed):
+def test_they_form_one_quadratic_team_that_takes_the_usual_rounds(either, mixing, seed):
     team = generators.random_team(generators.ring(5), seed=seed, dimension=1 + seed % 2)
     team = team.with_settings(mixing=mixing)
-    network, rounds = mixed(old, team, team.names[:: 2 + seed // 2]), simulate(team).rounds
+    network, rounds = mixed(either, team, team.names[:: 2 + seed // 2]), simulate(team).rounds
     network.faults = Faults(loss=0.05)
     network.run(5.0)
     for report in (robot.report() for robot in network.robots.values()):
         assert (report.phase, report.epoch, report.rounds) == (Phase.CONVERGED, 1, rounds)
         assert math.dist(report.x, team.optimum) <= report.error_bound
+
+
+def test_one_that_lists_its_neighbours_joins_a_fleet_whose_links_change(either):
+    team = generators.random_team(generators.ring(6), dimension=2)
+    network = mixed(either, team, ["robot_1"], neighbors=["*"], team_size=6, diameter_known=False)
+    network.run(8.0)
+    network.cut = {("robot_3", "robot_4"), ("robot_4", "robot_3")}
+    network.set_cost("robot_3", team.cost(2))
+    network.run(1.0)
+    for report in (robot.report() for robot in network.robots.values()):
+        assert report.phase == Phase.CONVERGED
+        assert math.dist(report.x, team.optimum) <= report.error_bound
+    assert network.robots["robot_1"].report().links == ("robot_2", "robot_6")
+    assert "robot_4" not in network.robots["robot_3"].report().links
 
 
 def test_with_one_of_them_a_team_stalls_as_they_do_and_stays_whole(old):

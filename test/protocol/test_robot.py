@@ -11,8 +11,10 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
+from cadgt_ros.protocol.hello import DetourProbe, Hello
+from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import MAX_JOINED
-from cadgt_ros.protocol.packet import Member, Roll
+from cadgt_ros.protocol.packet import Member, Packet, Roll
 from cadgt_ros.protocol.report import outcome
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.simulation import generators
@@ -35,6 +37,20 @@ def in_mid_solve(team=RING):
     while min(robot.progress[1] for robot in network.robots.values()) < 2:
         network.run(0.001)
     return network
+
+
+def made(name, boot, cost, neighbors, now=0.0):
+    given = {"x0": np.zeros(1), "neighbors": NeighborList(neighbors), "settings": Settings()}
+    return Robot(name, boot=boot, cost=cost, now=now, **given)
+
+
+def exchange(robots, listeners, now):
+    """Tick robots that share names, and so cannot be on one `Network`, and deliver all at once."""
+    queue = [(robot, m) for robot in robots for m in robot.tick(now) + robot.control_messages(now)]
+    for sender, message in queue:
+        for robot in listeners.get(sender, ()):
+            if receive := {Packet: robot.receive, Hello: robot.receive_hello}.get(type(message)):
+                queue += [(robot, packet) for packet in receive(message, now)]
 
 
 def assert_all(network, phase, x):
@@ -193,13 +209,11 @@ def test_a_bad_packet_gets_one_warning_and_changes_nothing(change, cause):
 def test_of_two_robots_with_one_name_the_older_is_kept():
     network = started()
     neighbor = network.robots["a"]
-    twin = Robot(
-        "b", boot=99, cost=Cost(50, -9), x0=np.zeros(1), neighbors="a", settings=Settings(), now=2
-    )
+    twin = made("b", 99, Cost(50, -9), "a", now=2)
     for _ in range(200):
         network.run(0.05)
-        for packet in twin.tick(network.now):
-            neighbor.receive(packet, network.now)
+        exchange([twin], {twin: [neighbor]}, network.now)
+        twin.receive_hello(neighbor.topology._hello(network.now), network.now)
         twin.receive(neighbor.introduction(), network.now)
     assert neighbor.warnings.take() == [
         "ignoring 'b': two robots have that name; keeping the older"
@@ -213,22 +227,14 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
     names = ["twin", "a", "b", "twin"]
     links = [[1], [0, 2], [1, 3], [2]]
     robots = [
-        Robot(
-            name,
-            boot=boot,
-            cost=Cost(1, boot),
-            x0=np.zeros(1),
-            neighbors=[names[other] for other in links[boot]],
-            settings=Settings(),
-            now=0.0,
-        )
+        made(name, boot, Cost(1, boot), [names[other] for other in links[boot]])
         for boot, name in enumerate(names)
     ]
+    listeners = {
+        robot: [robots[i] for i in each] for robot, each in zip(robots, links, strict=True)
+    }
     for now in np.arange(0.0, 1.0, 0.05):
-        packets = [packet for robot in robots for packet in robot.tick(now)]
-        for packet in packets:
-            for other in links[packet.boot % 2**62]:
-                packets += robots[other].receive(packet, now)
+        exchange(robots, listeners, now)
     for robot in robots:
         assert (robot.phase, robot.report().error_bound) == (Phase.SOLVING, math.inf)
         assert "'twin': two robots of the team have that name" in robot.warnings.take()[0]
@@ -284,19 +290,23 @@ def test_memory_stays_bounded_whatever_a_neighbour_sends():
     network = started()
     victim, good = network.robots["a"], network.robots["b"].epoch.sent[-1]
     joining = network.robots["b"].introduction()
+    hello = network.robots["b"].topology._hello(network.now)
 
     def flood(numbers):
         for number in numbers:
             victim.receive(good._replace(round=number, x=[number]), network.now)
             victim.receive(good._replace(boot=100 + number), network.now)
+            victim.receive_hello(hello._replace(sender=f"stranger{number}"), network.now)
+            probes = (DetourProbe(f"origin{number}", "c", 1, 0.0),)
+            victim.receive_hello(hello._replace(sequence=999 + number, probes=probes), network.now)
             victim.receive(joining._replace(sender=f"stranger{number}"), network.now)
         gc.collect()  # Empties Python's free lists, which count as allocated.
         return tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()
     try:
-        early, late = flood(range(500)), flood(range(500, 2000))
+        early, late = flood(range(600)), flood(range(600, 2000))
     finally:
         tracemalloc.stop()
     assert late - early < 10_000
-    assert victim.peers.joined == MAX_JOINED
+    assert len(victim.peers.by_name) == 2 + MAX_JOINED

@@ -32,14 +32,16 @@ class Path:
         publisher = self.bench.probe.create_publisher(
             Constraints, f"/{name}/cadgt/constraints", qos.LATCHED
         )
-        publisher.publish(constraints_to_message(constraints, **options))
+        message = constraints_to_message(constraints, **options)
+        publisher.publish(message)
+        return lambda: publisher.publish(message)
 
-    def reaches(self, x, phase=Solution.CONVERGED):
+    def reaches(self, x, phase=Solution.CONVERGED, meanwhile=None):
         def there():
             last = self.solutions[-1]
             return last.phase == phase and np.linalg.norm(np.subtract(last.x, [x, 0])) <= 1e-6
 
-        self.bench.until(lambda: self.solutions and there())
+        self.bench.until(lambda: self.solutions and there(), meanwhile)
 
     def stands(self, condition):
         self.bench.until(
@@ -56,8 +58,8 @@ def test_a_team_opens_no_topic_until_it_has_constraints_and_each_source_keeps_it
 
     assert team.a.set_parameters([Parameter("constraints", value="{kind: box, upper: 2}")])
     team.reaches(2)
-    team.tell("a", [Ball([0, 0], 1)], source="battery", lifetime=1.5)
-    team.reaches(1)
+    renew = team.tell("a", [Ball([0, 0], 1)], source="battery", lifetime=1.5)
+    team.reaches(1, meanwhile=renew)
     team.stands(lambda now: [*map(str, now.binding)] == ["ball (center [0, 0], radius 1) of a"])
     team.reaches(2)
     team.tell("a", [])

@@ -12,8 +12,9 @@ import time
 from contextlib import ExitStack
 
 import pytest
-from support import lossy_team
+from support import fading_team, lossy_team
 from support.lan import Lan, NoNamespacesError
+from support.moving_fleet import Crossing
 
 from cadgt_ros.bringup.arguments import find_team
 from cadgt_ros.bringup.child_processes import ChildProcesses
@@ -31,17 +32,17 @@ def hosts():
         pytest.skip(str(error))
 
 
-def wait_for(hosts, expected, phase):
+def wait_for(hosts, expected, phase, team=("ring5",)):
     """Poll `cadgt status` until each robot is in the phase, at its expected x."""
     script = "import sys; from cadgt_ros.cli.main import main; sys.exit(main())"
-    command = [*hosts.prefix(0), sys.executable, "-c", script, "status", "ring5", "--json"]
+    command = [*hosts.prefix(0), sys.executable, "-c", script, "status", *team, "--json"]
     deadline = time.monotonic() + 120
     while True:
         output = subprocess.run(command, check=False, capture_output=True, text=True)
         robots = json.loads(output.stdout)["robots"]
         seen = {name: r["x"][0] for name, r in robots.items() if r["phase"] == phase}
         if seen == pytest.approx(expected, abs=1e-6, rel=0):
-            return
+            return robots
         assert time.monotonic() < deadline, robots
 
 
@@ -76,18 +77,29 @@ def test_rounds_of_many_frames_get_through_when_a_tenth_of_the_frames_is_lost(ho
     assert hosts.count("dropped") > 100
 
 
-def test_static_peers_find_each_other_without_multicast(hosts, ros_domain):
-    everyone = (1, 2, 3, 4, 5)
+def start_ring(children, hosts, **values):
+    for index in hosts.hosts:
+        ((name, given),) = one_robot(TEAM, f"robot_{index}").items()
+        children.start_optimizers({name: given | values}, prefix=hosts.prefix(index))
+
+
+PATTERN = {"neighbors": ["robot_*"], "team_size": 5}
+
+
+@pytest.mark.parametrize("values", [{}, PATTERN], ids=["lists", "pattern"])
+def test_static_peers_find_each_other_without_multicast(hosts, ros_domain, values):
     hosts.block_multicast()
-    hosts.list_peers(0, everyone)  # No robot lists this host, and yet it finds them.
+    hosts.list_peers(0, hosts.hosts)  # No robot lists this host, and yet it finds them.
+    for index in hosts.hosts:
+        hosts.list_peers(index, ((index - 2) % 5 + 1, index % 5 + 1))
     with ChildProcesses() as children:
-        for index in everyone:
-            hosts.list_peers(index, ((index - 2) % 5 + 1, index % 5 + 1))
-            children.start_optimizers(one_robot(TEAM, f"robot_{index}"), prefix=hosts.prefix(index))
-        wait_for(hosts, optimum_of(everyone), "converged")
+        start_ring(children, hosts, **values)
+        wait_for(hosts, optimum_of(hosts.hosts), "converged")
 
 
-def test_a_discovery_server_stands_in_for_multicast(hosts, ros_domain):
+@pytest.fixture
+def served(hosts, ros_domain):
+    """Child processes that find each other through a discovery server alone."""
     if not shutil.which("fastdds"):
         pytest.skip("needs the command fastdds")
     hosts.block_multicast()
@@ -97,9 +109,30 @@ def test_a_discovery_server_stands_in_for_multicast(hosts, ros_domain):
         cleanup.callback(os.killpg, server.pid, signal.SIGTERM)  # The command is a wrapper.
         for index in range(6):
             hosts.variables[index] = [f"ROS_DISCOVERY_SERVER={hosts.address(0)}:11811"]
-        for index in range(1, 6):
-            children.start_optimizers(one_robot(TEAM, f"robot_{index}"), prefix=hosts.prefix(index))
-        wait_for(hosts, optimum_of(range(1, 6)), "converged")
+        yield children
+
+
+def test_under_a_discovery_server_a_pattern_and_the_status_find_the_robots(hosts, served):
+    start_ring(served, hosts, **PATTERN)
+    robots = wait_for(hosts, optimum_of(hosts.hosts), "converged", team=())
+    assert any(link["in_use"] for robot in robots.values() for link in robot["links"].values())
+
+
+def test_under_a_discovery_server_one_robots_constraint_reaches_the_ring(hosts, served):
+    for index in hosts.hosts:
+        nodes = one_robot(TEAM, f"robot_{index}")
+        if index == 1:
+            nodes["robot_1"]["constraints"] = "{kind: box, upper: 2}"
+        served.start_optimizers(nodes, prefix=hosts.prefix(index))
+    wait_for(hosts, dict.fromkeys(TEAM.names, 2.0), "converged")
+
+
+def test_answers_keep_coming_while_a_robot_drives_out_of_its_links(hosts, ros_domain):
+    tracks = Crossing(TEAM.names, 7.0)
+    drive = fading_team.drive(hosts, tracks, warm_up=0.0, seconds=12.0)
+    assert hosts.count("dropped") > 100
+    assert drive.link_changes >= 4
+    assert drive.answers >= 4
 
 
 BASE = """

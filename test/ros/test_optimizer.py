@@ -83,6 +83,7 @@ def test_a_node_subscribes_to_its_neighbours_alone_also_in_nested_namespaces(ben
     bench.robot("other/c", h=1, b=9, neighbors=["/fleet/b"])
     bench.until(at(solutions_of(bench, "fleet/a"), [4]))
     assert {subscription.topic_name for subscription in first.subscriptions} == {
+        "/fleet/b/cadgt/hello",
         "/fleet/b/cadgt/round",
         "/fleet/b/cadgt/large_round",
         "/fleet/a/cadgt/join",

@@ -75,8 +75,9 @@ def test_a_large_round_that_was_refused_counts_once_its_sender_is_heard(bench):
     """A stranger rests in epoch 7. Its last round is from before it heard us."""
     robot = bench.robot("a", h=1, b=[1.0] * 30)._robot
     bench.until(lambda: robot.epoch and robot.epoch.sent)
-    last = robot.epoch.sent[-1]._replace(sender="b", epoch=7, round=9, roll=None)
-    heartbeat = robot.introduction()._replace(sender="b", roll=Roll(1, (robot.member,)))
+    stranger = {"sender": "b", "boot": 2**63 + 1}  # Of release 0.2, so it owes us no hello.
+    last = robot.epoch.sent[-1]._replace(**stranger, epoch=7, round=9, roll=None)
+    heartbeat = robot.introduction()._replace(**stranger, roll=Roll(1, (robot.member,)))
 
     def publish(topic, profile, packet):
         publisher = bench.probe.create_publisher(Round, topic, profile)

@@ -4,7 +4,7 @@ import pytest
 from rclpy.qos import ReliabilityPolicy
 
 from cadgt_ros.msg import Member, Roll, Round, Solution
-from cadgt_ros.ros.optimizer import transport
+from cadgt_ros.protocol import discovery
 from cadgt_ros.ros.runtime import qos
 
 
@@ -65,8 +65,8 @@ def test_a_third_party_cannot_link_two_robots(bench):
 
 
 def test_joins_of_robots_that_never_speak_are_bounded_and_keep_nobody_out(bench, monkeypatch):
-    monkeypatch.setattr(transport, "MAX_JOINED", 3)
-    monkeypatch.setattr(transport, "_JOIN_TIMEOUT", 1e9)
+    monkeypatch.setattr(discovery, "MAX_JOINED", 3)
+    monkeypatch.setattr(discovery, "_JOIN_TIMEOUT", 1e9)
     node, solutions = bench.robot("a", h=1, b=0), solutions_of(bench, "a")
     joins = join_publisher(bench, "a")
     for number in range(5):
@@ -74,7 +74,7 @@ def test_joins_of_robots_that_never_speak_are_bounded_and_keep_nobody_out(bench,
     bench.until(lambda: listens_to(node) == {"ghost2", "ghost3", "ghost4"})
     bench.robot("b", h=3, b=8, neighbors=["a"])
     bench.until(converged(solutions, 6))
-    monkeypatch.setattr(transport, "_JOIN_TIMEOUT", 0.0)
+    monkeypatch.setattr(discovery, "_JOIN_TIMEOUT", 0.0)
     bench.until(lambda: listens_to(node) == {"b"})
 
 

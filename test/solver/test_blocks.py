@@ -162,8 +162,7 @@ def test_robots_with_different_mixings_name_the_setting_and_never_mix():
     network.start(RING.names)
     other = Network(RING.with_settings(mixing="plain"))
     other.start("b")
-    network.robots["b"] = other.robots["b"]
-    network.robots["a"].receive(other.robots["b"].introduction(), 0.0)
+    network.add(other.robots["b"])
     network.run(4.0)
     assert "its mixing is 'plain' and ours is 'chebyshev'" in network.robots["a"].warnings.take()[0]
     assert "its mixing is 'chebyshev' and ours is 'plain'" in other.robots["b"].warnings.take()[0]

@@ -9,7 +9,7 @@ import json
 import os
 import shutil
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 
 MTU = 1500
@@ -31,6 +31,7 @@ class Lan(ExitStack):
         self.hosts = range(1, size + 1)
         self.variables: dict[int, list[str]] = {host: [] for host in range(size + 1)}
         """Further NAME=value words for each host's environment."""
+        self._shells: dict[int, subprocess.Popen] = {}
         self._stem = f"cadgt{os.getpid()}_{next(_serial)}_"
 
     def __enter__(self) -> "Lan":
@@ -83,10 +84,31 @@ class Lan(ExitStack):
 
         The counters are `frames`, those of them that are IP `fragments`, and those `dropped`.
         """
+        return sum(self.counts(counter, unit))
+
+    def counts(self, counter: str, unit: str) -> list[int]:
+        """Return the same for each host."""
         replies = (
             self._on(host, f"nft -j list counter ip faults {counter}") for host in self.hosts
         )
-        return sum(json.loads(reply)["nftables"][-1]["counter"][unit] for reply in replies)
+        return [json.loads(reply)["nftables"][-1]["counter"][unit] for reply in replies]
+
+    def fade(self, losses: Mapping[tuple[int, int], float]) -> None:
+        """Set the chance of a loss from each sender to each receiver. It can be called often."""
+        for host in self.hosts:
+            if host not in self._shells:
+                command = [*self.prefix(host), "nft", "--interactive"]
+                pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL}
+                self._shells[host] = self.enter_context(subprocess.Popen(command, **pipes))
+            rules = (
+                f"add rule ip faults loss ip saddr {self.address(sender)} numgen random mod 1000 "
+                f"< {min(round(1000 * loss), 999)} counter name dropped drop"
+                for (sender, receiver), loss in losses.items()
+                if receiver == host != sender
+            )
+            line = "; ".join(["flush chain ip faults loss", *rules])  # One line is one transaction.
+            self._shells[host].stdin.write(f"{line}\n".encode())
+            self._shells[host].stdin.flush()
 
     def throttle(self, megabits: float) -> None:
         """Let each host send so many megabits a second to the others, through a long queue."""

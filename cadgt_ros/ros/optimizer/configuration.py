@@ -16,12 +16,13 @@ from cadgt_ros.problem.costs.cost_by_kind import CostByKind
 from cadgt_ros.problem.costs.objective import Objective, Sum
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.error_messages import quoted
-from cadgt_ros.problem.limits import MAX_MAGNITUDE
+from cadgt_ros.problem.limits import MAX_MAGNITUDE, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.unknowns import Unknowns
+from cadgt_ros.protocol.neighbor_patterns import NeighborList
+from cadgt_ros.ros.optimizer.neighbors_parameter import declare_neighbors
 from cadgt_ros.ros.optimizer.unknowns_parameters import declare_start, declare_unknowns
 from cadgt_ros.ros.runtime import parameters
-from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.constraint_entries import constraints_from_text
 from cadgt_ros.team_file.terms import terms_from_text
 
@@ -38,7 +39,8 @@ class Configuration(NamedTuple):
     name: str
     cost: Objective
     x0: NDArray[np.float64]
-    neighbors: tuple[str, ...]
+    neighbors: NeighborList
+    team_size: int
     settings: Settings
     solution_rate: float
     unknowns: Unknowns | None
@@ -85,12 +87,12 @@ def _read(node: Node, name: str, own: Objective | None) -> Configuration:
         )
     if x0 and (len(x0) != cost.dimension or not all(abs(v) <= MAX_MAGNITUDE for v in x0)):
         raise InputError(f"x0 must be {cost.dimension} finite value(s) like the cost, not {x0}")
-    listed = parameters.declare_strings(
-        node, "neighbors", "The robots to talk to: sibling namespaces, or absolute ones."
+    neighbors = declare_neighbors(node)
+    team_size = parameters.declare(
+        node, "team_size", 0, "How many robots make the whole team; 0 if that is not known."
     )
-    neighbors = tuple(sorted({qualify(other, name.rpartition("/")[0]) for other in listed}))
-    if name in neighbors:
-        raise InputError("a robot cannot be its own neighbour")
+    if not 0 <= team_size <= MAX_ROBOTS:
+        raise InputError(f"team_size must be from 0 to {MAX_ROBOTS}, not {team_size}")
     settings = Settings(
         **{
             field.name: parameters.declare(
@@ -110,7 +112,9 @@ def _read(node: Node, name: str, own: Objective | None) -> Configuration:
     constraints = constraints_from_text(text, cost.dimension, unknowns)
     parameters.check_given(node, "terms", "unrounded")
     start = np.array(x0) if x0 else np.zeros(cost.dimension)
-    return Configuration(name, cost, start, neighbors, settings, rate, unknowns, constraints)
+    return Configuration(
+        name, cost, start, neighbors, team_size, settings, rate, unknowns, constraints
+    )
 
 
 def _read_cost(

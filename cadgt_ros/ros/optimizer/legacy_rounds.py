@@ -1,18 +1,22 @@
-"""All that the transport does for robots and recorders of release 0.1.
+"""All that the transport does for robots and recorders of earlier releases.
 
-They know only `cadgt/round`, and send rounds of any size on it. So for them a large round goes
-there too, and is repeated whole within a budget of bytes.
+Release 0.1 knows only `cadgt/round`, and sends rounds of any size on it. So for it a large round
+goes there too, and is repeated whole within a budget of bytes.
+
+Release 0.2 has no hello in which to say that it has constraints to pass on.
 """
 
 import time
 from collections.abc import Callable, Iterable
 
+from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 
+from cadgt_ros.protocol.legacy_robots import sends_hello
 from cadgt_ros.protocol.packet import RoundId
-from cadgt_ros.ros.runtime import qos
+from cadgt_ros.ros.runtime import qos, topics
 
 _REPEAT_BUDGET = 100e3  # The bytes a second at which one large round may be repeated whole.
 _MOST_UNKNOWNS_IN_A_DATAGRAM = 100
@@ -24,6 +28,12 @@ def incoming_rounds(dimension: int) -> QoSProfile:
     Release 0.1 counts on DDS to repair the rounds that outgrow a datagram of 64 kB.
     """
     return qos.RELIABLE if dimension > _MOST_UNKNOWNS_IN_A_DATAGRAM else qos.INCOMING_ROUNDS
+
+
+def has_constraints(node: Node, name: str, boot: int) -> bool:
+    """Return whether a robot of release 0.2 has opened its topic for constraints."""
+    topic = topics.topic_of(name, topics.CONSTRAINED_ROUND)
+    return not sends_hello(boot) and bool(node.count_publishers(topic))
 
 
 class LegacyRounds:

@@ -28,7 +28,7 @@ LARGEST_SMALL_ROUND = 1100
 _NO_WAIT = Duration()
 
 
-def _try_publish(publisher: Publisher, message: object) -> bool:
+def try_publish(publisher: Publisher, message: object) -> bool:
     """Publish, and return whether DDS took the message.
 
     Fast DDS refuses it while its repairs hold all the spare buffers, as on a busy processor.
@@ -53,7 +53,7 @@ class _ReliableRounds:
 
     def flush(self) -> None:
         """Hand DDS what it has yet to take. Fast DDS 3 then asks its readers what they lack."""
-        while self._unsent and _try_publish(self.publisher, self._unsent[0]):
+        while self._unsent and try_publish(self.publisher, self._unsent[0]):
             self._unsent.popleft()
         self.publisher.wait_for_all_acked(_NO_WAIT)
 
@@ -83,13 +83,13 @@ class RoundPublisher:
             elif key > self._newest:
                 self._newest, data = key, self._serializer.write(packet)
                 if len(data) <= LARGEST_SMALL_ROUND:
-                    _try_publish(self._rounds, data)
+                    try_publish(self._rounds, data)
                 else:
                     self._send_large(key, data)
             elif key in self._large:
                 self._repeat_large(key, packet)
             else:
-                _try_publish(self._rounds, self._serializer.write(packet))
+                try_publish(self._rounds, self._serializer.write(packet))
 
     def constrained_rounds(self) -> _ReliableRounds:
         """Return the third topic, which a team without constraints never makes."""
@@ -105,7 +105,7 @@ class RoundPublisher:
             self.constrained_rounds().send(constrained_round_to_message(packet))
             return
         if key == self._newest:
-            _try_publish(self._rounds, self._serializer.write(_heartbeat(packet)))
+            try_publish(self._rounds, self._serializer.write(_heartbeat(packet)))
         self.constrained_rounds().flush()
 
     def _send_large(self, key: RoundId, data: bytes) -> None:
@@ -116,15 +116,15 @@ class RoundPublisher:
         self._large.append(key)
         self._large_rounds.send(data)
         if self._legacy.wants_copy(key, len(data), self._rounds, self._large_rounds.publisher):
-            _try_publish(self._rounds, data)
+            try_publish(self._rounds, data)
 
     def _repeat_large(self, key: RoundId, packet: Packet) -> None:
         if self._legacy.wants_repeat(key):
             data = self._serializer.write(packet)
             self._legacy.repeated(key, len(data))
-            _try_publish(self._rounds, data)
+            try_publish(self._rounds, data)
         elif key == self._newest:
-            _try_publish(self._rounds, self._serializer.write(_heartbeat(packet)))
+            try_publish(self._rounds, self._serializer.write(_heartbeat(packet)))
         self._large_rounds.flush()
 
 

@@ -1,17 +1,18 @@
-"""Tells the world how one robot is doing: its solution, its diagnostics and its log."""
+"""Tells the world how one robot is doing: its solution, links, diagnostics and its log."""
 
 import math
 import time
 
 from rclpy.node import Node
 
-from cadgt_ros.msg import Solution
+from cadgt_ros.msg import Links, Solution
 from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.gauge_freedom import describe, gauge_freedoms, parts_of
 from cadgt_ros.problem.goodness_of_fit import Residuals
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
+from cadgt_ros.ros.messages.link_messages import links_to_message
 from cadgt_ros.ros.optimizer.configuration import Configuration
 from cadgt_ros.ros.optimizer.region_publisher import RegionPublisher
 from cadgt_ros.ros.optimizer.stall_detector import StallDetector
@@ -41,6 +42,7 @@ class SolutionPublisher:
         self._spacing = 1.0 / solution_rate if solution_rate else 0.0
         profile = qos.LATCHED if solution_rate else qos.latched(_TRACE_DEPTH)
         self._solutions = node.create_publisher(Solution, topics.SOLUTION, profile)
+        self._links = node.create_publisher(Links, topics.LINKS, qos.LATCHED)
         self._region = RegionPublisher(node)
         self._diagnostics = Diagnostics(node, topics.NODE_NAME, robot.warnings)
         self._stalls = StallDetector(robot, configuration.settings.timeout)
@@ -71,12 +73,15 @@ class SolutionPublisher:
         self._diagnostics.log_warnings()
 
     def diagnose(self) -> None:
-        """Publish on /diagnostics."""
+        """Publish on /diagnostics and `cadgt/links`."""
         self._judge_fit()
         report, misfit = self._robot.report(), self._residuals.misfit
         remarks = [f"does not fit: our {misfit}"] if misfit else self._freedom(report)
         remarks += filter(None, [self._stalls.complaint])
-        self._diagnostics.publish_report(report, self._residuals.worst, remarks)
+        links = self._robot.link_reports()
+        self._diagnostics.publish_report(report, links, self._residuals.worst, remarks)
+        if not self._robot.peers.name_taken:
+            self._links.publish(links_to_message(links, self._node.get_clock().now().to_msg()))
 
     def _freedom(self, report: Report) -> list[str]:
         """Return how a team with no proof is free to move, if the mean curvature tells."""

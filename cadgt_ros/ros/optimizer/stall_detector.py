@@ -17,7 +17,7 @@ class StallDetector:
     def __init__(self, robot: Robot, timeout: float) -> None:
         self.complaint: str | None = None
         """What held the robot up, while that explains why it misses its neighbours."""
-        self._peers, self._timeout = robot.peers, timeout
+        self._discovery, self._timeout = robot.topology.discovery, timeout
         self._longest = max((1.0 - _HEARTBEAT) * timeout, _SHORTEST)
         self._costs = [part for part in robot.cost.parts if isinstance(part, SmoothCost)]
         self._spent: dict[tuple[int, str], float] = {}
@@ -30,7 +30,7 @@ class StallDetector:
         """Call this at the end of every callback. Return a complaint if it is time to log one."""
         gap, self._looked_at = now - self._looked_at, now
         before, linked = self._spent, self._linked
-        self._linked = bool(self._peers.configured or self._peers.by_name)
+        self._linked = bool(self._discovery.listening)
         if self._costs:
             self._spent = {
                 (index, function): seconds

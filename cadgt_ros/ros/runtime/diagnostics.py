@@ -1,8 +1,11 @@
 """What a node says of itself on /diagnostics, and the warnings that go to its log too."""
 
+from collections.abc import Iterable
+
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from cadgt_ros.protocol.link import LinkReport
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
 from cadgt_ros.resources import version
@@ -41,7 +44,9 @@ class Diagnostics:
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)
 
-    def publish_report(self, report: Report, worst_residual: float, remarks: list[str]) -> None:
+    def publish_report(
+        self, report: Report, links: Iterable[LinkReport], worst_residual: float, remarks: list[str]
+    ) -> None:
         """Publish an optimiser's status. A remark on its answer raises the level to WARN."""
         values = {
             "phase": report.phase.name.lower(),
@@ -56,6 +61,7 @@ class Diagnostics:
             "backoffs": report.backoffs,
             "local minimum only": report.local,
             "worst residual": f"{worst_residual:.3g}",
+            **{f"link to {link.neighbor}": link.describe() for link in links},
         }
         least = WARN if report.missing or report.backoffs or remarks else OK
         text = "; ".join([report.meaning, *remarks])

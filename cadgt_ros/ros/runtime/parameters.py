@@ -51,10 +51,11 @@ def declare_numbers(
     return as_numbers(name, value)
 
 
-def declare_strings(node: Node, name: str, description: str) -> list[str]:
-    """Declare a list of strings. ROS has no empty list, so unset and [""] both stand for one."""
-    values = _as_list(_declare(node, name, None, description))
-    return [_convert(name, value, str) for value in values if value != ""]
+def declare_strings(
+    node: Node, name: str, description: str, *, read_only: bool = True
+) -> list[str]:
+    """Declare a list of strings."""
+    return as_strings(name, _declare(node, name, None, description, read_only=read_only))
 
 
 def declare_positive(node: Node, name: str, default: float, description: str) -> float:
@@ -116,6 +117,11 @@ def undeclared_text(node: Node, name: str) -> str:
 def as_numbers(name: str, value: object) -> list[float]:
     """Return a parameter's value as a list of floats."""
     return [_convert(name, item, float) for item in _as_list(value)]
+
+
+def as_strings(name: str, value: object) -> list[str]:
+    """Return a parameter's strings. ROS has no empty list, so unset and [""] both stand for one."""
+    return [_convert(name, item, str) for item in _as_list(value) if item != ""]
 
 
 def check_given(node: Node, *undeclared: str) -> None:

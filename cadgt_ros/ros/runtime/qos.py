@@ -20,6 +20,12 @@ that it replaces. Only a neighbour's last two rounds matter, so a short history 
 node old repeats.
 """
 
+HELLOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Their losses measure the link, so DDS must not repair them."""
+
+ANNOUNCEMENTS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The whole fleet shares their topic, and so a reader's history."""
+
 
 def latched(depth: int = 1) -> QoSProfile:
     """Return a profile whose last messages reach a late subscriber."""

@@ -8,6 +8,9 @@ ROUND = "cadgt/round"
 LARGE_ROUND = "cadgt/large_round"
 CONSTRAINED_ROUND = "cadgt/constrained_round"
 JOIN = "cadgt/join"
+HELLO = "cadgt/hello"
+ANNOUNCEMENTS = "/cadgt/announcements"
+LINKS = "cadgt/links"
 COST = "cadgt/cost"
 MEASUREMENTS = "cadgt/measurements"
 NAMED_MEASUREMENTS = "cadgt/named_measurements"
@@ -42,9 +45,13 @@ def topic_of(robot: str, topic: str) -> str:
     return f"/{robot}/{topic}"
 
 
-def qualify(name: str, namespace: str) -> str:
-    """Return the name of a robot within a namespace. A name with a leading slash ignores it."""
+def resolve(name: str, namespace: str) -> str:
+    """Return a name or a pattern within a namespace. One with a leading slash ignores it."""
     prefix = "" if name.startswith("/") else namespace.strip("/")
-    full = f"{prefix}/{name}" if prefix else name.removeprefix("/")
-    check_name(full)
+    return f"{prefix}/{name}" if prefix else name.removeprefix("/")
+
+
+def qualify(name: str, namespace: str) -> str:
+    """Return the checked name of a robot within a namespace."""
+    check_name(full := resolve(name, namespace))
     return full

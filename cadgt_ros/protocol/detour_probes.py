@@ -1,0 +1,65 @@
+"""Floods the probes that prove that a team can do without a link.
+
+Both ends of a link that is not wanted send a probe, and each robot passes it on if it came over a
+better link. A probe that reaches the other end has found a detour. This is the cycle rule of
+minimum spanning trees: the worst link of a cycle can go, and the network stays connected.
+"""
+
+from dataclasses import dataclass
+
+from cadgt_ros.protocol.hello import MAX_PROBES, DetourProbe
+
+URGENT = 0.7
+"""A link of a lower quality holds the team up so much that it is worth a running solve."""
+
+_LIFETIME = 0.35  # A probe is passed on for so long, unless its origin sends a newer one.
+_MEMORY = 3.0  # It is remembered for longer, or a copy that comes back would be taken for news.
+_FRUITLESS = 0.4  # A search that goes on for longer has found no detour.
+_HASTE = 0.3  # For so long, an urgent search does not wait for the next hello.
+
+
+@dataclass
+class _Search:
+    probe: DetourProbe
+    began_at: float
+    renewed_at: float
+    haste_until: float = 0.0
+
+
+class ProbeTable:
+    """The probes of other robots' links that have reached one robot."""
+
+    def __init__(self) -> None:
+        self._searches: dict[tuple[str, str], _Search] = {}
+
+    def add(self, probe: DetourProbe, now: float) -> bool:
+        """Keep a probe that came over a better link. Return whether to pass it on at once."""
+        key = probe.origin, probe.target
+        search = self._searches.get(key)
+        if search and probe.sequence <= search.probe.sequence:
+            return False
+        if search is None and len(self._searches) >= 16 * MAX_PROBES:
+            return False
+        if search is None or now - search.renewed_at > _LIFETIME:
+            search = self._searches[key] = _Search(probe._replace(quality=1.0), now, now)
+        if probe.quality < URGENT <= search.probe.quality:
+            search.haste_until = now + _HASTE
+        search.probe, search.renewed_at = probe, now
+        return now < search.haste_until
+
+    def is_stranded(self, origin: str, target: str, now: float) -> bool:
+        """Return whether one end's probes have long kept coming, and none of the other end's."""
+        search = self._searches.get((origin, target))
+        if search is None or now - search.renewed_at > _LIFETIME:
+            return False
+        answer = self._searches.get((target, origin))
+        answered = answer is not None and now - answer.renewed_at <= 3 * _LIFETIME
+        return search.renewed_at - search.began_at > _FRUITLESS and not answered
+
+    def to_pass_on(self, now: float) -> list[DetourProbe]:
+        """Return the live probes, those of the worst links first, and forget the old."""
+        searches = self._searches
+        for key in [key for key, each in searches.items() if now - each.renewed_at > _MEMORY]:
+            del searches[key]
+        live = [each for each in searches.values() if now - each.renewed_at <= _LIFETIME]
+        return [each.probe for each in sorted(live, key=lambda each: each.probe.quality)]

@@ -1,0 +1,153 @@
+"""When a robot starts a new epoch, on which links, and with which bound m on the diameter.
+
+- It starts its first when all its listed neighbours hear it, or after the timeout.
+- When a link's other end is in a higher epoch, it follows. So the highest floods the team.
+- When the links to use have changed, it starts a higher epoch between two solves. It does so at
+  once only if a link holds the rounds up.
+- m doubles when it turns out too small. A change of links sets it to the last diameter that
+  was found, and it falls further if twice a robot's eccentricity is less.
+"""
+
+import math
+from typing import NamedTuple
+
+from cadgt_ros.problem.limits import MAX_HOPS
+from cadgt_ros.problem.settings import Settings
+from cadgt_ros.protocol.epoch import Epoch
+from cadgt_ros.protocol.neighbor_table import EpochId, Peer
+from cadgt_ros.protocol.packet import Member
+from cadgt_ros.protocol.topology_control import TopologyControl
+
+_FIRST_HOPS = 2  # Where m starts if it is not set.
+_GATHERING = 2.0  # Robots that are switched on together find each other by a pattern in this time.
+_GOSSIP_ROUNDS = 12  # In fewer, hellos have not told everyone the largest eccentricity.
+_SETTLING = 0.15  # After our last round, by when the others have had their verdict too.
+
+
+class EpochPlan(NamedTuple):
+    """An epoch to enter."""
+
+    identity: EpochId
+    peers: list[Peer]
+
+
+class EpochPolicy:
+    """The rules above, for one robot."""
+
+    def __init__(
+        self, own: Member, topology: TopologyControl, settings: Settings, now: float
+    ) -> None:
+        self.pending_since = math.inf
+        """Since when a change has waited for the end of a solve."""
+        self._own, self._topology = own, topology
+        self._timeout = settings.timeout
+        self._least_hops = settings.diameter_bound or _FIRST_HOPS
+        self._first = EpochId(1, self._least_hops)
+        self._waiting_since = now
+        self._has_relinked = False
+
+    def entered(self, plan: EpochPlan, previous: Epoch | None) -> None:
+        """Note a new epoch. No robot ever returns to one."""
+        number, hops = plan.identity
+        self._first, self.pending_since = EpochId(number + 1, hops), math.inf
+        self._has_relinked |= previous is not None and previous.peers != plan.peers
+
+    def first(self, now: float) -> EpochPlan | None:
+        """Return the epoch for a robot that is in none, if it should wait no longer."""
+        topology, peers = self._topology, self._topology.linked(())
+        if topology.peers.name_taken:
+            self._waiting_since = now
+        waited, neighbors = now - self._waiting_since, topology.discovery.neighbors
+        decided = filter(topology.is_decided, topology.peers.mutual)
+        ready = neighbors.names <= {peer.member.name for peer in decided}
+        if neighbors.patterns:
+            ready &= any(peer.epoch.number or waited >= _GATHERING for peer in peers)
+        if ready or waited >= self._timeout:
+            return EpochPlan(max([self._first, *(peer.epoch for peer in peers)]), peers)
+        return None
+
+    def review(self, epoch: Epoch, idle_for: float, now: float) -> EpochPlan | None:
+        """Return the epoch to enter at once, if any. `idle_for` counts from our last round."""
+        peers = self._links(epoch)
+        highest = max([peer.epoch for peer in epoch.peers], default=epoch.identity)
+        if highest > epoch.identity:
+            return EpochPlan(highest, peers)
+        if peers == epoch.peers and not self._is_oversized(epoch):
+            self.pending_since = math.inf
+            return None
+        self.pending_since = min(self.pending_since, now)
+        resting = not (epoch.waiting or epoch.due) and idle_for >= _SETTLING
+        return self.relinked(epoch) if resting or self._cannot_wait(epoch, peers, now) else None
+
+    def accept_members(self, epoch: Epoch) -> bool:
+        """Take note of the members, once all are known. Return False if one must be fetched.
+
+        Two links that are given up at once may have been each other's detour. Then a robot is left
+        out that has not timed out, and the team must give no answer without it.
+        """
+        membership, topology = epoch.membership, self._topology
+        if membership.found:
+            return True
+        former, topology.team = topology.team, membership.known
+        if topology.reach_out(former):
+            topology.team = former
+            return False
+        topology.diameter = (epoch.identity.number, membership.eccentricity)
+        return True
+
+    def relinked(self, epoch: Epoch) -> EpochPlan:
+        """Return the epoch for the links that are now selected."""
+        peers = self._links(epoch)
+        taken = [
+            epoch.identity,
+            *(peer.epoch for peer in peers if not self._awaits_us(peer, epoch)),
+        ]
+        offered = [peer.epoch for peer in peers if peer.epoch > max(taken)]
+        if offered:
+            return EpochPlan(max(offered), peers)
+        found_in, diameter = self._topology.diameter
+        hops = epoch.identity.hops
+        if found_in == epoch.identity.number:
+            hops = min(2 * epoch.membership.eccentricity, hops)
+            if peers != epoch.peers and epoch.iteration.rounds >= _GOSSIP_ROUNDS:
+                hops = diameter
+        return EpochPlan(EpochId(max(taken).number + 1, max(hops, self._least_hops)), peers)
+
+    def restarted(self, epoch: Epoch) -> EpochPlan:
+        """Return the epoch to follow one that cannot go on."""
+        number, hops = epoch.identity
+        hops = min(2 * hops, MAX_HOPS) if epoch.diameter_exceeded else hops
+        return EpochPlan(EpochId(number + 1, hops), self._links(epoch))
+
+    def _links(self, epoch: Epoch) -> list[Peer]:
+        # A newcomer may still be waiting for others, and would hold us up as long.
+        linked = self._topology.linked(epoch.peers)
+        return [peer for peer in linked if peer.epoch.number or peer in epoch.peers]
+
+    def _awaits_us(self, peer: Peer, epoch: Epoch) -> bool:
+        first = peer.inbox.get(0) if peer.epoch >= epoch.identity else None
+        return first is not None and self._own in first.links
+
+    def _is_oversized(self, epoch: Epoch) -> bool:
+        """Return whether m is proven too large. On links that never changed, it may stay so."""
+        known = self._has_relinked and self._topology.diameter[0] == epoch.identity.number
+        enough = max(2 * epoch.membership.eccentricity, self._least_hops)
+        return known and enough < epoch.identity.hops
+
+    def _cannot_wait(self, epoch: Epoch, peers: list[Peer], now: float) -> bool:
+        topology, rounds = self._topology, epoch.iteration.rounds
+        mutual = topology.peers.mutual
+        for peer in epoch.peers:
+            # In round 0 the other end may not have listed us, and then it never will.
+            unlisted = not (rounds or self._awaits_us(peer, epoch))
+            if peer not in peers and (unlisted or peer not in mutual or topology.holds_up(peer)):
+                return True
+        for peer in peers:
+            if peer in epoch.peers:
+                continue
+            # A teammate that awaits our round 0 would stop us within m rounds.
+            if self._awaits_us(peer, epoch) and rounds <= epoch.identity.hops:
+                return True
+            if peer.member not in topology.team and now - self.pending_since >= self._timeout:
+                return True
+        return False

@@ -1,0 +1,88 @@
+"""Measures one link: the share of a neighbour's packets that arrive, and the round trip.
+
+The delivery ratio is that of ETX (De Couto, Aguayo, Bicket and Morris, 2003). A hello says how many
+hellos and rounds its sender has sent, so a running team gives many samples a second.
+"""
+
+import math
+from collections import deque
+
+_WINDOW = 40.0  # In packets,
+_HELLO_WINDOW = 12.0  # or in hellos. A link that fades slows the rounds that would show it.
+_DOUBT = 2.0  # In standard deviations.
+_TRIPS = 8
+_CHANCE_OF_SILENCE = 1e-3
+_LEAST_LOSS = 0.03  # A link that has lost nothing so far still may.
+_MOST_LOSS = 0.7
+
+
+class DeliveryRatio:
+    """The share of packets that arrive, in which the older ones count for less."""
+
+    def __init__(self) -> None:
+        self._sent = self._arrived = self._squared_weights = 1.0
+
+    def add(self, sent: int, arrived: int, windows: float) -> None:
+        """Count more packets, and let the earlier ones fade by e in each window.
+
+        One that is counted as sent may be counted as arrived later.
+        """
+        fading = math.exp(-windows)
+        self._sent = fading * self._sent + sent
+        self._arrived = min(fading * self._arrived + arrived, self._sent + 1.0)
+        self._squared_weights = fading**2 * self._squared_weights + sent
+
+    @property
+    def value(self) -> float:
+        """The estimate."""
+        return min(self._arrived / self._sent, 1.0)
+
+    @property
+    def low(self) -> float:
+        """The estimate if two more packets were lost, which a few lucky ones do not raise far."""
+        return self._arrived / (self._sent + 2.0)
+
+    @property
+    def high(self) -> float:
+        """The most that it is likely to be."""
+        share = self.value
+        return (
+            share + _DOUBT * math.sqrt(share * (1.0 - share) * self._squared_weights) / self._sent
+        )
+
+
+class LinkEstimator:
+    """What the packets of one neighbour tell of the link to it."""
+
+    def __init__(self, sequence: int, now: float) -> None:
+        self.delivery = DeliveryRatio()
+        self.sequence = sequence
+        """That of its newest hello."""
+        self.heard_at = now
+        """When that arrived."""
+        self.round_trip = 0.0
+        """The seconds there and back, or 0 until they are known."""
+        self._rounds: tuple[int, int] | None = None
+        self._trips: deque[float] = deque(maxlen=_TRIPS)
+
+    def hello(self, sequence: int, rounds: tuple[int, int] | None, now: float) -> None:
+        """Count a newer hello, and the rounds sent and heard so far, if we hear its rounds."""
+        sent = hellos = sequence - self.sequence
+        arrived = 1
+        if rounds and self._rounds:
+            sent += max(rounds[0] - self._rounds[0], 0)
+            arrived += max(rounds[1] - self._rounds[1], 0)
+        self.delivery.add(sent, arrived, max(sent / _WINDOW, hellos / _HELLO_WINDOW))
+        self.sequence, self._rounds, self.heard_at = sequence, rounds, now
+
+    def time_trip(self, seconds: float) -> None:
+        """Take in a round trip. The lower quartile counts, which a busy processor hardly moves."""
+        self._trips.append(seconds)
+        if len(self._trips) >= _TRIPS // 2:
+            self.round_trip = max(sorted(self._trips)[1], 1e-6)
+
+    @property
+    def longest_gap(self) -> int:
+        """So many packets in a row are seldom lost by chance."""
+        loss = min(max(1.0 - self.delivery.value, _LEAST_LOSS), _MOST_LOSS)
+        return math.ceil(math.log(_CHANCE_OF_SILENCE) / math.log(loss))
