@@ -1,17 +1,12 @@
 # A rendezvous of three robots that Nav2 drives. Every robot's `optimizer` and `rendezvous` get this file.
+/**:
+  ros__parameters:
+    team_size: 3                    # Both nodes read it. None sets off with fewer.
 /**/cadgt:
   ros__parameters:
     h: 0.0                          # No cost until the rendezvous node sets one.
     b: [0.0, 0.0]
-/**/robot_1/cadgt:
-  ros__parameters:
-    neighbors: [robot_2, robot_3]
-/**/robot_2/cadgt:
-  ros__parameters:
-    neighbors: [robot_1, robot_3]
-/**/robot_3/cadgt:
-  ros__parameters:
-    neighbors: [robot_1, robot_2]
+    neighbors: ["robot_*"]
 /**/rendezvous:
   ros__parameters:
     send_goals: true

@@ -46,7 +46,8 @@ class MeetingPoint:
         self._distance_limit: Ball | None = None
         self._answered_at = -math.inf
         self._cost_members: tuple[str, ...] = ()
-        self._needs_all = settings.whole_team != "never"
+        self._whole_size = 0
+        """The most members with which the team has seemed whole."""
         self._had_teammates = False
 
     @property
@@ -67,14 +68,16 @@ class MeetingPoint:
     @property
     def alone(self) -> bool:
         """Whether the robot is the only member of what is meant to be a team."""
-        return len(self.answer.members) == 1 and bool(self.answer.missing or self._had_teammates)
+        return len(self.answer.members) == 1 and bool(self.answer.lacks or self._had_teammates)
 
     def hear(self, answer: OptimizerAnswer, now: float) -> None:
         """Take in the optimiser's answer."""
         self.answer, self._answered_at = answer, now
         self._had_teammates |= len(answer.members) > 1
-        if answer.members and not answer.missing and self.settings.whole_team == "start":
-            self._needs_all = False
+        if not answer.lacks:
+            self._whole_size = max(self._whole_size, len(answer.members))
+        elif answer.too_few and len(answer.members) >= self._whole_size:
+            self._whole_size = 0  # The optimiser says so only when it has converged.
         self._update_ballot()  # Also a robot with no pose yet has a slot and a ballot.
 
     def review(self, pose: Pose, now: float) -> WaitReason | None:
@@ -128,10 +131,12 @@ class MeetingPoint:
                 self._formation.box.cast(weight=self.settings.weight, reach=self._distance_limit)
 
     def _check_team(self) -> WaitReason | None:
-        lacks = f"the team lacks {', '.join(self.answer.missing)}" if self.answer.missing else ""
+        lacks = self.answer.lacks and f"the team lacks {self.answer.lacks}"
         if self.alone and self.settings.whole_team != "never":
             return WaitReason(f"it is alone: {lacks or 'the others have left'}", transient=False)
-        return WaitReason(lacks) if lacks and self._needs_all else None
+        when = self.settings.whole_team
+        needs_all = when == "always" or (when == "start" and not self._whole_size)
+        return WaitReason(lacks) if lacks and needs_all else None
 
     def _check_answer(self) -> WaitReason | None:
         answer = self.answer

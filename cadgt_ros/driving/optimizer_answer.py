@@ -19,6 +19,13 @@ class OptimizerAnswer(NamedTuple):
     constraints: tuple[HeldConstraint, ...] = ()
     """The team's constraints on the meeting point."""
     conflict: Conflict | None = None
+    too_few: bool = False
+    """Whether the members are known to be fewer than the whole team, with none in `missing`."""
+
+    @property
+    def lacks(self) -> str:
+        """Who is missing, in words. It is empty if the team is whole."""
+        return ", ".join(self.missing) or ("some of its robots" if self.too_few else "")
 
     def weighs(self, weight: float) -> bool:
         """Return whether the weights of the members' costs add up to a given one."""

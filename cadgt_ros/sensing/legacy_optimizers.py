@@ -3,8 +3,9 @@
 - Release 0.1 takes steps that are not checked against the cost, and can run away on a cost that
   grows only linearly. So a share of each sighting keeps the squared loss in place of Huber's,
   although that pulls without limit.
-- Optimisers from before 0.1 take no measurements, and different releases have only quadratics in
-  common. They drop a neighbour with any other cost. So the sighting goes as a plain quadratic.
+- Optimisers from before 0.1 take no measurements, and any two of 0.1, 0.2 and the current release
+  have only quadratics in common. They drop a neighbour with any other cost. So the sighting goes as
+  a plain quadratic.
 """
 
 import enum
@@ -22,7 +23,8 @@ class Release(enum.IntEnum):
 
     BEFORE_0_1 = 1
     V0_1 = 2
-    CURRENT = 3
+    V0_2 = 3
+    CURRENT = 4
 
 
 def downgrade(

@@ -148,6 +148,15 @@ def test_a_robot_that_is_left_alone_cancels_at_once_and_never_arrives(run, missi
     assert len(run.goals) == 1
 
 
+def test_a_team_that_only_seemed_whole_is_waited_for():
+    run, three = Run(), {"members": ("a", "me", "other")}
+    run.wait(0.5)
+    assert run.wait(9, too_few=True) == "waiting: the team lacks some of its robots"
+    assert not run.goals
+    assert run.wait(2, **three).startswith("driving")
+    assert run.wait(9, too_few=True).startswith("driving")
+
+
 def test_a_robot_that_may_work_alone_stops_where_it_is():
     run = Run(whole_team="never")
     run.wait(2)

@@ -73,6 +73,10 @@ class RendezvousNode(Node):
         drive = DiffDrive(**_declare_positive(self, usual, _DRIVE))
         settings = _declare_settings(self, send_goals=send_goals)
         formation = _declare_formation(self)
+        self._team_size = parameters.declare(
+            self, "team_size", 0, "The optimiser's: how many robots make the whole team, or 0."
+        )
+        self._partial_members: list[str] | None = None
         self._status = AdapterStatus(self)
         refuse = self._status.refuse
         self._own = own = OwnPoseInput(self, refuse, localised=send_goals)
@@ -116,16 +120,21 @@ class RendezvousNode(Node):
             reason = f"x has {len(solution.x)} values; give the optimiser b: [0.0, 0.0]"
             self._status.refuse(topics.SOLUTION, reason)
             return
+        members = list(solution.members)
+        if solution.phase in {Solution.CONVERGED, Solution.PARTIAL}:
+            unnamed = solution.phase == Solution.PARTIAL and not solution.missing
+            self._partial_members = members if unnamed else None
         active_set = self._distance_limit.active_set
         answer = OptimizerAnswer(
             point=complex(*solution.x),
             error_bound=solution.error_bound,
             mean_weight=solution.mean_curvature[0],
-            members=tuple(solution.members),
+            members=tuple(members),
             missing=tuple(solution.missing),
             cost_minimum=self._sent_minimum if self._optimizer.is_current(solution) else None,
             constraints=active_set.constraints,
             conflict=active_set.conflict if solution.phase == Solution.INFEASIBLE else None,
+            too_few=0 < len(members) < self._team_size or members == self._partial_members,
         )
         self._meeting.hear(answer, time.monotonic())
         if self._ballots:

@@ -1,7 +1,7 @@
 """All that the adapters do for optimisers of earlier releases: they tell them apart.
 
-Release 0.1 and what came before it state no version, so they are known by the topics that they
-read. `sensing/legacy_optimizers.py` has what fusion then sends them.
+Releases up to 0.2 state no version, so they are known by the topics that they read, and by sending
+no hello. `sensing/legacy_optimizers.py` has what fusion then sends them.
 """
 
 from collections.abc import Iterable
@@ -9,8 +9,9 @@ from typing import Any
 
 from rclpy.node import Node
 
+from cadgt_ros.msg import NamedMeasurements
 from cadgt_ros.protocol.report import Report
-from cadgt_ros.ros.runtime import topics
+from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 from cadgt_ros.sensing.cost_sources import Measurements
 from cadgt_ros.sensing.fuser import CostUpdate, FusionSettings
@@ -18,7 +19,7 @@ from cadgt_ros.sensing.legacy_optimizers import Release, downgrade, limitation
 
 _PERIOD = 1.0
 _FIRST_READ_BY = {
-    topics.NAMED_MEASUREMENTS: Release.CURRENT,
+    topics.NAMED_MEASUREMENTS: Release.V0_2,
     topics.MEASUREMENTS: Release.V0_1,
     topics.COST: Release.BEFORE_0_1,
 }
@@ -31,6 +32,9 @@ class TeamVersions:
         self._node, self._settings = node, settings
         self._team: set[str] = set()
         self._releases: dict[str, Release] = {}
+        # A discovery server tells a node only of its own topics. Without this one, the robot's own
+        # optimiser would look like release 0.1.
+        node.create_publisher(NamedMeasurements, topics.NAMED_MEASUREMENTS, qos.RELIABLE)
         steady_timer(node, _PERIOD, self._detect)
 
     @property
@@ -64,6 +68,11 @@ def releases_of(node: Node, robots: Iterable[str]) -> dict[str, Release]:
     for robot in sorted(robots):
         if (solution := topics.topic_of(robot, topics.SOLUTION)) in known:
             optimizer = _nodes(node.get_publishers_info_by_topic(solution))
+            if optimizer & _nodes(
+                node.get_publishers_info_by_topic(topics.topic_of(robot, topics.HELLO))
+            ):
+                found[robot] = Release.CURRENT
+                continue
             for topic, release in _FIRST_READ_BY.items():
                 readers = node.get_subscriptions_info_by_topic(topics.topic_of(robot, topic))
                 if optimizer & _nodes(readers):
