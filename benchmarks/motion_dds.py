@@ -17,7 +17,9 @@ from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.simulation.mobility import RandomWaypoints
 
 ETHERNET_HEADER = 14
-SECONDS_AT_REST = 15.0
+SECONDS_AT_REST = 20.0
+SHARED_MACHINE = {"timeout": 60.0, "max_rate": 1.5}
+"""What fifty hosts need to start on two cores."""
 
 
 def driving(options: argparse.Namespace) -> None:
@@ -40,7 +42,7 @@ def resting(options: argparse.Namespace) -> None:
     names = [f"robot_{number + 1}" for number in range(options.robots or 50)]
     with Lan(len(names)) as lan, ChildProcesses() as children:
         start = time.monotonic()
-        fading_team.start_fleet(children, lan, names)
+        fading_team.start_fleet(children, lan, names, options.spacing, **SHARED_MACHINE)
         fading_team.observer(children, lan, RandomWaypoints(names, 0.0), 0.0, 0.0).communicate()
         print(
             f"{len(names)} robots formed one team {time.monotonic() - start:.0f} s after the start"
@@ -64,6 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--robots", type=int, help="default: 8 that drive, or 50 at rest")
+    parser.add_argument("--spacing", type=float, default=1.5, help="seconds between two starts")
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     parts[options.part](options)

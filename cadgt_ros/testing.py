@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cadgt_ros.bringup.arguments import find_team
 from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.bringup.node_plan import node_parameters, optimizers
-from cadgt_ros.bringup.node_spec import share_processes
+from cadgt_ros.bringup.node_spec import compose_nodes
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.report import outcome
@@ -32,7 +32,7 @@ def launch_team(team: Team | str | os.PathLike[str], *, namespace: str = "") -> 
     from cadgt_ros.bringup.launch_actions import launch_node
 
     nodes = optimizers(node_parameters(_load(team), namespace))
-    return [launch_node(*group) for group in share_processes(nodes)]
+    return [launch_node(*group) for group in compose_nodes(nodes)]
 
 
 @contextmanager

@@ -2,11 +2,10 @@
 """Moving robots with poor satellite fixes and good ranges improve each other's positions.
 
 Each robot has an optimiser and a `Localizer`, which is the node to copy. `World` stands in for
-their sensors. The optimisers run as processes of their own.
+their sensors and their radios, and waits for nobody. The optimisers run as processes of their own.
 """
 
 import argparse
-import itertools
 import math
 
 import numpy as np
@@ -14,6 +13,8 @@ import rclpy
 from geometry_msgs.msg import Point, PointStamped
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.parameter_client import AsyncParameterClient
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import Range
 
@@ -22,7 +23,7 @@ from cadgt_ros.msg import NamedMeasurements, NamedTerm, Solution
 from cadgt_ros.testing import running_team
 
 NAMES = [f"robot_{number}" for number in range(1, 9)]
-FIX_SIGMA, RANGE_SIGMA, REACH = 3.0, 0.1, 48.0
+FIX_SIGMA, RANGE_SIGMA, REACH, TOLERANCE = 3.0, 0.1, 42.0, 0.01
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -31,7 +32,7 @@ class Localizer(Node):
 
     def __init__(self, name):
         super().__init__("localizer", namespace=name)
-        self.name, self.ranges, self.fix = name, {}, None
+        self.name, self.ranges = name, {}
         self.measurements = self.create_publisher(
             NamedMeasurements, "cadgt/named_measurements", LATCHED
         )
@@ -59,13 +60,17 @@ class Localizer(Node):
             )
             terms.append(ranges)
         self.measurements.publish(NamedMeasurements(stamp=fix.header.stamp, terms=terms))
-        self.ranges, self.fix = {}, fix
+        self.ranges = {}
 
     def on_solution(self, solution):
         """Publish this robot's position, with the stamp of the fix that it improves."""
-        if self.fix and solution.converged and solution.cost_stamp == self.fix.header.stamp:
+        # While measurements keep coming, the phase stays SOLVING and x is the last proven answer.
+        proven = solution.error_bound <= TOLERANCE and len(solution.members) == len(NAMES)
+        if proven and solution.cost_stamp.sec:
             x, y = np.reshape(solution.x, (-1, 2))[NAMES.index(self.name)]
-            self.positions.publish(PointStamped(header=self.fix.header, point=Point(x=x, y=y)))
+            position = PointStamped(point=Point(x=x, y=y))
+            position.header.stamp, position.header.frame_id = solution.cost_stamp, "map"
+            self.positions.publish(position)
 
 
 def places(step):
@@ -82,12 +87,15 @@ def neighbors(index, step=0):
 
 
 class World(Node):
-    """Publishes what the robots measure. They move on when all have published a position."""
+    """Moves the robots once a second, and publishes what they measure."""
 
     def __init__(self):
         super().__init__("world")
-        self.random, self.fixes, self.improved = np.random.default_rng(0), [], []
-        self.heard, self.stamp = {}, None
+        self.random, self.fixes, self.step_of = np.random.default_rng(0), [], {}
+        self.improved = {name: {} for name in NAMES}
+        """Each robot's last position for each step."""
+        self.links, self.link_changes = [set(neighbors(i)) for i in range(len(NAMES))], 0
+        self.optimizers = [AsyncParameterClient(self, f"/{name}/cadgt") for name in NAMES]
         self.fix_topics = [self.create_publisher(PointStamped, f"/{n}/fix", 10) for n in NAMES]
         self.range_topics = [self.create_publisher(Range, f"/{n}/range", 10) for n in NAMES]
         for name in NAMES:
@@ -95,33 +103,43 @@ class World(Node):
                 PointStamped, f"/{name}/position", lambda m, name=name: self.hear(name, m), 10
             )
         script = self.drive()
-        self.create_timer(0.03, lambda: next(script))
+        self.create_timer(0.5, lambda: next(script))
 
     def hear(self, name, position):
         """Note a robot's improved position."""
-        if position.header.stamp == self.stamp:
-            self.heard[name] = [position.point.x, position.point.y]
+        step = self.step_of[position.header.stamp.sec, position.header.stamp.nanosec]
+        self.improved[name][step] = [position.point.x, position.point.y]
+
+    def relink(self, index, reached):
+        """Tell an optimiser who is in reach. With real radios, neighbors: ["*"] would do."""
+        if reached != self.links[index] and self.optimizers[index].services_are_ready():
+            self.optimizers[index].set_parameters([Parameter("neighbors", value=sorted(reached))])
+            self.links[index], self.link_changes = reached, self.link_changes + 1
 
     def drive(self):
-        """Send each step's ranges, then its fixes, and wait for the answers. Yield for a tick."""
-        for step in itertools.count():
+        """Send a step's ranges, and half a second later its fixes. Yield for that long."""
+        while True:
+            step = len(self.fixes)
             for index, topic in enumerate(self.range_topics):
-                for other, distance in neighbors(index, step).items():
+                self.relink(index, set(reached := neighbors(index, step)))
+                for other, distance in reached.items():
                     echo = self.random.uniform(1, 10) * (self.random.random() < 0.05)
                     message = Range(range=self.random.normal(distance + echo, RANGE_SIGMA))
                     message.header.frame_id = other
                     topic.publish(message)
-            yield from range(10)
-            self.heard, self.stamp = {}, self.get_clock().now().to_msg()
+            yield
+            stamp = self.get_clock().now().to_msg()
+            self.step_of[stamp.sec, stamp.nanosec] = step
             self.fixes.append(self.random.normal(places(step), FIX_SIGMA))
             for topic, (x, y) in zip(self.fix_topics, self.fixes[-1], strict=True):
                 fix = PointStamped(point=Point(x=x, y=y))
-                fix.header.stamp, fix.header.frame_id = self.stamp, "map"
+                fix.header.stamp, fix.header.frame_id = stamp, "map"
                 topic.publish(fix)
-            while len(self.heard) < len(NAMES):
-                yield
-            yield from range(10)  # The first to answer may do so again, with the last one's fix.
-            self.improved.append([self.heard[name] for name in NAMES])
+            yield
+
+    def answered(self):
+        """Return the steps for which every robot has published a position."""
+        return sorted(set.intersection(*map(set, self.improved.values())))
 
 
 def team():
@@ -129,7 +147,7 @@ def team():
     links = [(i, NAMES.index(name)) for i in range(len(NAMES)) for name in neighbors(i)]
     costs = [Cost(1e-12, np.zeros(2 * len(NAMES)))] * len(NAMES)
     made = Team.from_costs(costs, links, names=NAMES, unknowns=dict.fromkeys(NAMES, 2))
-    return made.with_settings(tolerance=0.01, timeout=30.0)
+    return made.with_settings(tolerance=TOLERANCE, timeout=30.0)
 
 
 def draw(truth, estimates, path):
@@ -153,7 +171,7 @@ def draw(truth, estimates, path):
 def main():
     """Drive, and compare the fixes and the improved positions with the truth."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=20, help="fixes a robot (default: 20)")
+    parser.add_argument("--steps", type=int, default=20, help="answers to wait for (default: 20)")
     parser.add_argument("--plot", metavar="FILE", help="draw the tracks")
     arguments = parser.parse_args()
     with running_team(team()):
@@ -161,12 +179,17 @@ def main():
         executor, world = SingleThreadedExecutor(), World()
         for node in (world, *map(Localizer, NAMES)):
             executor.add_node(node)
-        while len(world.improved) < arguments.steps:
+        while len(steps := world.answered()) < arguments.steps:
             executor.spin_once()
         rclpy.shutdown()
 
-    truth, estimates = np.array([places(step) for step in range(arguments.steps)]), {}
-    for label, points in (("the fixes alone", world.fixes), ("with ranges", world.improved)):
+    print(
+        f"{len(steps)} answers in {len(world.fixes)} s, {world.link_changes} changes of neighbours"
+    )
+    truth, estimates = np.array([places(step) for step in steps]), {}
+    fixes = [world.fixes[step] for step in steps]
+    improved = [[world.improved[name][step] for name in NAMES] for step in steps]
+    for label, points in (("the fixes alone", fixes), ("with ranges", improved)):
         error = np.sqrt(((points - truth) ** 2).sum(axis=2).mean())
         estimates[title := f"{label}: {error:.1f} m RMS"] = np.array(points)
         print(title)

@@ -21,7 +21,7 @@ uint32 diameter            # The most links between two of them, as far as it ha
 string[] neighbors         # The robot's name,
 uint64[] boots             # and its `boot`.
 float32[] delivery         # The share of that robot's packets that arrive, or 0 if it has fallen silent.
-uint32[] echo              # The `sequence` of that robot's last hello,
+uint32[] echo              # The `sequence` of that robot's last hello, or 0 if it may have waited in a queue,
 float32[] echo_age         # and the seconds since that arrived. They give the round trip.
 uint32[] revision          # Counts the changes of `selected`. The end with the higher count is right.
 bool[] selected            # The next epoch should average over this link.

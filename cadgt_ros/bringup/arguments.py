@@ -54,10 +54,10 @@ def given_count(given: Given, name: str) -> int:
 
 def given_namespace(given: Given) -> str:
     """Return the namespace that an including file has pushed, with the argument `namespace`."""
-    return nest(given.get("ros_namespace") or "", given.get("namespace", ""))
+    return join_namespaces(given.get("ros_namespace") or "", given.get("namespace", ""))
 
 
-def nest(outer: str, inner: str) -> str:
+def join_namespaces(outer: str, inner: str) -> str:
     """Return the absolute name of a namespace within another, unless that already ends with it.
 
     An included launch file sees the includer's arguments, and so gets a namespace twice if that

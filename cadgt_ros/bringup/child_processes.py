@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cadgt_ros.bringup.node_plan import optimizers
-from cadgt_ros.bringup.node_spec import NodeSpec, command_line, parameter_files, share_processes
+from cadgt_ros.bringup.node_spec import NodeSpec, command_line, compose_nodes, parameter_files
 from cadgt_ros.resources import executable
 from cadgt_ros.ros.runtime.shutdown import PARENT_VARIABLE
 
@@ -56,7 +56,7 @@ class ChildProcesses(contextlib.ExitStack):
         self, nodes: Mapping[str, Any], processes: int = 0, *, prefix: Sequence[str] = ()
     ) -> list[subprocess.Popen[bytes]]:
         """Run optimiser nodes, given as `node_parameters` returns them."""
-        groups = share_processes(optimizers(nodes), processes)
+        groups = compose_nodes(optimizers(nodes), processes)
         return [self.start_nodes(*group, prefix=prefix) for group in groups]
 
     def output(self, process: subprocess.Popen[bytes]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cadgt_ros.bringup import arguments
-from cadgt_ros.bringup.node_spec import MAX_PROCESSES, NodeSpec, Parameters, share_processes
+from cadgt_ros.bringup.node_spec import MAX_PROCESSES, NodeSpec, Parameters, compose_nodes
 from cadgt_ros.bringup.single_machine import with_startup_timeout
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.cost_by_kind import CostByKind
@@ -65,12 +65,12 @@ def team_processes(given: arguments.Given) -> list[Sequence[NodeSpec]]:
     nodes = optimizers(node_parameters(team, arguments.given_namespace(given)))
     sim_time = arguments.given_sim_time(given)
     nodes = [dataclasses.replace(node, overrides=sim_time) for node in nodes]
-    return share_processes(nodes, arguments.given_count(given, "processes"))
+    return compose_nodes(nodes, arguments.given_count(given, "processes"))
 
 
 def robot_nodes(given: arguments.Given) -> list[NodeSpec]:
     """Return the nodes that robot.launch.py starts."""
-    namespace = arguments.nest(arguments.given_namespace(given), given.get("name", ""))
+    namespace = arguments.join_namespaces(arguments.given_namespace(given), given.get("name", ""))
     if namespace == "/":
         raise InputError("give the robot a name, as in name:=robot_1 or namespace:=robot_1")
     full_name = qualify(namespace, "")

@@ -1,4 +1,4 @@
-"""Nodes to start, as plain values. `actions` hands them to launch, and `children` to processes."""
+"""Nodes to start, as plain values. `launch_actions` and `child_processes` start them."""
 
 import json
 import os
@@ -41,7 +41,7 @@ class NodeSpec:
         return f"{self.namespace.rstrip('/')}/{self.name}"
 
 
-def share_processes(nodes: Sequence[NodeSpec], processes: int = 0) -> list[Sequence[NodeSpec]]:
+def compose_nodes(nodes: Sequence[NodeSpec], processes: int = 0) -> list[Sequence[NodeSpec]]:
     """Return the nodes of each process. They must have one executable, and the same remappings.
 
     With `processes` 0, a small team gets a process for each robot and a large one for each core.

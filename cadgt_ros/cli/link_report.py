@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
 
 LINKS_HEADING = "links and their quality; those in brackets are not in use"
 

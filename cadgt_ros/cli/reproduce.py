@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from cadgt_ros.cli.output_files import writing
 from cadgt_ros.experiments import comparison, figures
-from cadgt_ros.experiments.instances import Instance, measure_instance
+from cadgt_ros.experiments.certificate_tightness import Instance, measure_instance
 from cadgt_ros.simulation.plots import save_figure
 
 # From a team's size to the number of random instances of that size.

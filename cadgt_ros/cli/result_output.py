@@ -15,7 +15,7 @@ from cadgt_ros.cli.link_report import LINKS_HEADING, link_entries, link_text
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.error_messages import vector
 from cadgt_ros.problem.team import Team
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
 from cadgt_ros.protocol.report import Report, outcome
 from cadgt_ros.solver.phase import Phase, meaning
 

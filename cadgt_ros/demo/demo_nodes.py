@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cadgt_ros.bringup.node_plan import node_parameters, optimizers
-from cadgt_ros.bringup.node_spec import NodeSpec, Parameters, share_processes
+from cadgt_ros.bringup.node_spec import NodeSpec, Parameters, compose_nodes
 from cadgt_ros.bringup.single_machine import with_startup_timeout
 from cadgt_ros.demo.scenario import RobotSpec
 from cadgt_ros.driving.builtin_planner.diff_drive_controller import REACTION_TIME
@@ -38,7 +38,7 @@ def robot_processes(specs: Sequence[RobotSpec], namespace: str) -> list[Sequence
         )
         for name, _, weight, offset in specs
     ]
-    return share_processes(solvers, processes) + share_processes(drivers, processes)
+    return compose_nodes(solvers, processes) + compose_nodes(drivers, processes)
 
 
 def team_node(executable: str, specs: Sequence[RobotSpec], namespace: str) -> NodeSpec:

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from cadgt_ros.certification import certify, paper
 from cadgt_ros.experiments import rounds
-from cadgt_ros.experiments.instances import Instance
+from cadgt_ros.experiments.certificate_tightness import Instance
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation import baselines

@@ -12,10 +12,9 @@ from cadgt_ros.protocol.hello import MAX_PROBES, DetourProbe
 URGENT = 0.7
 """A link of a lower quality holds the team up so much that it is worth a running solve."""
 
-_LIFETIME = 0.35  # A probe is passed on for so long, unless its origin sends a newer one.
+_LIFETIME = 0.35  # A probe is passed on at least once, and for so long.
 _MEMORY = 3.0  # It is remembered for longer, or a copy that comes back would be taken for news.
-_FRUITLESS = 0.4  # A search that goes on for longer has found no detour.
-_HASTE = 0.3  # For so long, an urgent search does not wait for the next hello.
+_TRIGGERED_FOR = 0.3  # For so long, an urgent search does not wait for the next hello.
 
 
 @dataclass
@@ -23,7 +22,7 @@ class _Search:
     probe: DetourProbe
     began_at: float
     renewed_at: float
-    haste_until: float = 0.0
+    triggered_until: float = 0.0
 
 
 class ProbeTable:
@@ -31,6 +30,7 @@ class ProbeTable:
 
     def __init__(self) -> None:
         self._searches: dict[tuple[str, str], _Search] = {}
+        self._passed_at = 0.0
 
     def add(self, probe: DetourProbe, now: float) -> bool:
         """Keep a probe that came over a better link. Return whether to pass it on at once."""
@@ -43,23 +43,24 @@ class ProbeTable:
         if search is None or now - search.renewed_at > _LIFETIME:
             search = self._searches[key] = _Search(probe._replace(quality=1.0), now, now)
         if probe.quality < URGENT <= search.probe.quality:
-            search.haste_until = now + _HASTE
+            search.triggered_until = now + _TRIGGERED_FOR
         search.probe, search.renewed_at = probe, now
-        return now < search.haste_until
+        return now < search.triggered_until
 
-    def is_stranded(self, origin: str, target: str, now: float) -> bool:
-        """Return whether one end's probes have long kept coming, and none of the other end's."""
+    def is_stranded(self, origin: str, target: str, seconds: float, now: float) -> bool:
+        """Return whether one end's probes have kept coming so long, and none of the other end's."""
         search = self._searches.get((origin, target))
         if search is None or now - search.renewed_at > _LIFETIME:
             return False
         answer = self._searches.get((target, origin))
         answered = answer is not None and now - answer.renewed_at <= 3 * _LIFETIME
-        return search.renewed_at - search.began_at > _FRUITLESS and not answered
+        return search.renewed_at - search.began_at > seconds and not answered
 
     def to_pass_on(self, now: float) -> list[DetourProbe]:
         """Return the live probes, those of the worst links first, and forget the old."""
         searches = self._searches
         for key in [key for key, each in searches.items() if now - each.renewed_at > _MEMORY]:
             del searches[key]
-        live = [each for each in searches.values() if now - each.renewed_at <= _LIFETIME]
+        since, self._passed_at = min(self._passed_at, now - _LIFETIME), now
+        live = [each for each in searches.values() if each.renewed_at >= since]
         return [each.probe for each in sorted(live, key=lambda each: each.probe.quality)]

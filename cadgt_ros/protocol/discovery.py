@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 from cadgt_ros.problem.limits import MAX_ROBOTS
 from cadgt_ros.protocol.hello import Announcement, JoinRequest
-from cadgt_ros.protocol.link import pair_rank
 from cadgt_ros.protocol.link_estimator import DeliveryRatio
+from cadgt_ros.protocol.link_state import pair_rank
 from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import MAX_JOINED
 from cadgt_ros.protocol.packet import Member
 
 _CANDIDATES = 12  # Of which about ten listen to us in turn.
+_KEPT = 14  # A subscription is dear to change, so it lasts until this many robots rank before it.
 _OUTSIDERS = 4  # Further ones that are not in the team, so that no two groups stay apart.
 _PERIOD = 1.0
 _MOST_A_SECOND = 20.0  # In a larger fleet, each robot announces itself less often.
@@ -86,7 +87,7 @@ class Discovery:
     def run(
         self,
         *,
-        heard: Collection[str],
+        joined: Collection[str],
         one_way: Iterable[str],
         linked: Iterable[str],
         team: Collection[str],
@@ -95,9 +96,9 @@ class Discovery:
         """Bring `listening` up to date, and return what to send. Call it when it is due.
 
         Args:
-            heard: The robots whose rounds we hear.
-            one_way: Those of them that do not hear ours.
-            linked: Those to which a link is selected.
+            joined: The robots that we hear, and must go on hearing if they have asked for that.
+            one_way: The robots that we hear, and that do not hear us.
+            linked: Those to which a link is selected or in use.
             team: The robots that are known to be in the team.
             now: The time.
         """
@@ -105,7 +106,7 @@ class Discovery:
         self._asked_at = {
             name: at
             for name, at in self._asked_at.items()
-            if name in heard or now - at <= _JOIN_TIMEOUT
+            if name in joined or now - at <= _JOIN_TIMEOUT
         }
         self._announcers = {
             k: v for k, v in self._announcers.items() if now - v.heard_at < _FORGOTTEN_AFTER
@@ -121,7 +122,8 @@ class Discovery:
         ranked = sorted(self._announcers, key=lambda n: (distance(n), self._announcers[n].rank))
         outsiders = [name for name in ranked if name not in team and distance(name) < 2]
         sought = self.neighbors.names.union(outsiders[:_OUTSIDERS])
-        self._listen_to(sought.union(ranked[:_CANDIDATES], linked, self._asked_at))
+        kept = self.listening.intersection(ranked[:_KEPT])
+        self._listen_to(sought.union(ranked[:_CANDIDATES], kept, linked, self._asked_at))
 
         # A robot that has not heard us for a whole period may not know of us.
         unanswered = set(one_way) & sought

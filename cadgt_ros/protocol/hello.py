@@ -78,7 +78,7 @@ def checksum_of(unknowns: str) -> int:
     return zlib.crc32(unknowns.encode())
 
 
-def hello_fault(hello: Hello, link: LinkState | None) -> str | None:
+def hello_error(hello: Hello, link: LinkState | None) -> str | None:
     """Return why a hello with this word on our link cannot be used, or None."""
     if len(hello.probes) > MAX_PROBES:
         return f"its hello has over {MAX_PROBES} probes"

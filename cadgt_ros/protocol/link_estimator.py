@@ -60,22 +60,31 @@ class LinkEstimator:
         """That of its newest hello."""
         self.heard_at = now
         """When that arrived."""
+        self.echo = 0
+        """Its sequence, if the neighbour may time the link by it."""
         self.round_trip = 0.0
         """The seconds there and back, or 0 until they are known."""
         self._rounds: tuple[int, int] | None = None
         self._trips: deque[float] = deque(maxlen=_TRIPS)
 
-    def hello(self, sequence: int, rounds: tuple[int, int] | None, now: float) -> None:
-        """Count a newer hello, and the rounds sent and heard so far, if we hear its rounds."""
+    def hello(
+        self, sequence: int, rounds: tuple[int, int] | None, now: float, *, timely: bool
+    ) -> None:
+        """Count a newer hello, and the rounds sent and heard so far, if we hear its rounds.
+
+        Unless it was read in time, the losses since the last one may be our own, and do not count.
+        """
         sent = hellos = sequence - self.sequence
         arrived = 1
         if rounds and self._rounds:
             sent += max(rounds[0] - self._rounds[0], 0)
             arrived += max(rounds[1] - self._rounds[1], 0)
-        self.delivery.add(sent, arrived, max(sent / _WINDOW, hellos / _HELLO_WINDOW))
+        if timely:
+            self.delivery.add(sent, arrived, max(sent / _WINDOW, hellos / _HELLO_WINDOW))
+        self.echo = sequence if timely else 0
         self.sequence, self._rounds, self.heard_at = sequence, rounds, now
 
-    def time_trip(self, seconds: float) -> None:
+    def add_round_trip(self, seconds: float) -> None:
         """Take in a round trip. The lower quartile counts, which a busy processor hardly moves."""
         self._trips.append(seconds)
         if len(self._trips) >= _TRIPS // 2:

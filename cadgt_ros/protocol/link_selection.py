@@ -16,14 +16,16 @@ from collections.abc import Collection, Iterable
 
 from cadgt_ros.protocol.detour_probes import ProbeTable
 from cadgt_ros.protocol.hello import MAX_PROBES, DetourProbe, Hello
-from cadgt_ros.protocol.link import Link
+from cadgt_ros.protocol.link_state import Link
 from cadgt_ros.protocol.packet import Member
 
 MOST_LINKS = 8
 """A robot takes no more links than this, unless they are listed."""
 
-_SLOW_TRIP = 0.05  # No link is slow below this many seconds, nor within
-_SLOW_FACTOR = 4.0  # this factor of the robot's fastest.
+_SLOW_TRIP = 0.1  # No link is slow below this many seconds, nor within
+_SLOW_FACTOR = 4.0  # this factor of the robot's usual one.
+_FRUITLESS = 4.0  # A search that goes on for more periods of the hellos has found no detour.
+_POOR = 0.8  # Below this quality, a link is worth replacing by one that is not wanted either.
 _OUTSIDER_WAIT = 1.0  # Times one less the quality. So the best link to an outsider is taken first.
 
 
@@ -34,26 +36,29 @@ class LinkSelection:
         self.by_member: dict[Member, Link] = {}
         self.news = False
         """The neighbours should soon be told of a change, and told again in case that is lost."""
-        self.haste = False
+        self.triggered = False
         """A probe should be passed on at once."""
-        self.fastest = 0.0
-        """The shortest round trip of any link, or 0 if none is known."""
+        self.usual_trip = 0.0
+        """The usual round trip of the links, or 0 if none is known."""
         self._own = own
         self._probes = ProbeTable()
 
-    def review(self, team: Collection[Member], now: float) -> None:
-        """Judge every link, and select what is called for. `team` has the robots known to be in."""
+    def review(self, team: Collection[Member] | None, now: float) -> None:
+        """Judge every link, and select what is called for. `team` is None while it is counted."""
         links = list(self.by_member.values())
         before = [link.preferred for link in links]
+        # The best of many links would only be the luckiest, so the median of those selected counts.
         audible = [link for link in links if not link.silent]
-        usual = _usual_delivery(audible)
-        self.fastest = min(filter(None, (k.estimator.round_trip for k in audible)), default=0.0)
+        usual = [link.estimator for link in [k for k in audible if k.selected] or audible]
+        delivery = statistics.median_high([each.delivery.low for each in usual] or [0.0])
+        trips = [each.round_trip for each in usual if each.round_trip]
+        self.usual_trip = statistics.median_low(trips or [0.0])
         for link in links:
-            link.judge(usual, max(_SLOW_TRIP, _SLOW_FACTOR * self.fastest))
+            link.update_quality(delivery, max(_SLOW_TRIP, _SLOW_FACTOR * self.usual_trip))
         _mark_spare(links)
         self.news |= before != [link.preferred for link in links]
         for link in links:
-            outside = link.eligible and link.neighbor not in team
+            outside = link.eligible and team is not None and link.neighbor not in team
             untried = outside and link.listed and not link.revision
             if (link.wanted or untried) and not link.selected:
                 self._select(link, True)
@@ -64,7 +69,7 @@ class LinkSelection:
             if now - link.outside_since >= (1.0 - link.quality) * _OUTSIDER_WAIT:
                 self._select(link, True)
 
-    def insist(self, links: Iterable[Link]) -> None:
+    def force_select(self, links: Iterable[Link]) -> None:
         """Use the best of these links with no handshake, since the team is not whole without."""
         link = max(links, key=lambda link: link.quality)
         self._select(link, True)
@@ -72,7 +77,7 @@ class LinkSelection:
 
     def hear_probes(self, link: Link, hello: Hello, now: float) -> None:
         """Take in the probes that came over a link."""
-        name = self._own.name
+        name, fruitless = self._own.name, _FRUITLESS * hello.period
         for probe in hello.probes:
             origin, target, _, quality = probe
             if origin == name or (origin, target) == (hello.sender, name):
@@ -81,7 +86,7 @@ class LinkSelection:
                 continue
             if not link.selected:
                 # If the two ends' probes meet only here, this link completes their detour.
-                if not link.wanted and self._probes.is_stranded(target, origin, now):
+                if quality < _POOR and self._probes.is_stranded(target, origin, fruitless, now):
                     self._select(link, True)
             elif not link.confirmed:
                 continue
@@ -89,7 +94,7 @@ class LinkSelection:
                 self._found_detour(probe)
                 self._probes.add(probe, now)
             else:
-                self.haste |= self._probes.add(probe, now)
+                self.triggered |= self._probes.add(probe, now)
 
     def probes(self, sequence: int, now: float) -> tuple[DetourProbe, ...]:
         """Return the probes for our hello of this sequence number."""
@@ -114,14 +119,6 @@ class LinkSelection:
     def _select(self, link: Link, selected: bool) -> None:
         link.select(selected)
         self.news = True
-
-
-def _usual_delivery(links: list[Link]) -> float:
-    """Return the median of the selected links. The best of many would only be the luckiest."""
-    selected = [link.estimator.delivery.low for link in links if link.selected]
-    if selected:
-        return statistics.median_high(selected)
-    return max((link.estimator.delivery.low for link in links), default=0.0)
 
 
 def _mark_spare(links: list[Link]) -> None:

@@ -35,6 +35,8 @@ class Peer:
     """The last of our rounds of `epoch` that it is known to have."""
     round_trip: float = math.inf
     """The seconds from our sending a round until its next one arrives, when nothing is lost."""
+    vouched_until: float = -math.inf
+    """Its hellos stand in for its heartbeats, so its silence counts only from then."""
     rounds_heard: int = 0
     """How many of its packets with no roll have arrived. Each is sent only once."""
     last_round: int = -1
@@ -125,7 +127,9 @@ class NeighborTable:
 
     def expire(self, now: float) -> None:
         """Forget the neighbours that have been silent for the timeout."""
-        heard_at = ((name, peer.heard_at) for name, peer in self.by_name.items())
+        heard_at = (
+            (name, max(peer.heard_at, peer.vouched_until)) for name, peer in self.by_name.items()
+        )
         self.forget([name for name, at in heard_at if now - at > self._timeout])
 
     def forget(self, names: Iterable[str]) -> None:

@@ -2,7 +2,7 @@
 
 Σy = Σ∇f and ΣĤ = ΣH make the answer right, and a lost or new link breaks them. So the robots work
 in epochs, each on fixed links and each starting y and Ĥ afresh from the current x.
-`topology_control` chooses the links, and `epoch_policy` says when they change.
+`neighbor_manager` chooses the links, and `epoch_policy` says when they change.
 
 - A robot never returns to an epoch, and a rebooted robot is a new member. So no two runs of the
   equations ever mix, whatever is lost, late or repeated.
@@ -27,7 +27,8 @@ from cadgt_ros.protocol.epoch import Epoch
 from cadgt_ros.protocol.epoch_policy import EpochPlan, EpochPolicy
 from cadgt_ros.protocol.hello import Hello
 from cadgt_ros.protocol.legacy_robots import LegacyRobots, boot_number, in_current_form
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
+from cadgt_ros.protocol.neighbor_manager import Control, NeighborManager
 from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import Peer
 from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
@@ -35,7 +36,6 @@ from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.retransmission import Retransmission, is_repeat
 from cadgt_ros.protocol.round_timers import RoundTimers
 from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
-from cadgt_ros.protocol.topology_control import Control, TopologyControl
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.warm_start import WarmStart
 
@@ -60,7 +60,7 @@ class Robot:
         """Create a robot. `boot` must differ between runs, and should be larger in a later one."""
         self.member = Member(name, boot_number(boot))
         self.warnings = ThrottledWarnings()
-        self.topology = TopologyControl(
+        self.topology = NeighborManager(
             self.member, neighbors, unknowns, settings.timeout, self.warnings, now
         )
         self.peers = self.topology.peers
@@ -104,7 +104,7 @@ class Robot:
     def deadline(self) -> float:
         """When `tick` is next needed. Any packet or cost may bring that forward."""
         epoch, timers = self.epoch, self.timers
-        at = min(timers.tick_at, timers.heartbeat_at(news=self.peers.news), self.topology.deadline)
+        at = min(timers.tick_at, self._heartbeat_at, self.topology.deadline)
         if epoch is None or epoch.waiting:
             return min(at, timers.repeat_at)
         return min(at, timers.next_round_at) if epoch.due else at
@@ -142,6 +142,7 @@ class Robot:
 
     def receive_hello(self, hello: Hello, now: float) -> list[Packet]:
         """Take in a neighbour's hello. Return the packets to send."""
+        self.topology.check_load(self.timers.tick_at, now)
         if not self.topology.hear(hello, now):
             return []
         self._review_links(now)
@@ -153,6 +154,7 @@ class Robot:
         self.peers.expire(now)
         self.warnings.expire(now)
         self._legacy.expire(now)
+        self.topology.check_load(timers.tick_at, now)
         timers.ticked(now)
         if epoch and epoch.membership.repeated_name:
             reason = "two robots of the team have that name, so no answer is given"
@@ -160,12 +162,15 @@ class Robot:
         if self.peers.name_taken and now - self._born > 2 * self._settings.timeout:
             self.warnings.add(self.member.name, "an older robot has this name", now)
         if now >= self.topology.review_at or self.peers.news:
-            self.topology.review(epoch.awaited if epoch else (), timers.round_sent_at, now)
+            awaited, counting = (
+                (epoch.awaited, bool(epoch.membership.found)) if epoch else ((), False)
+            )
+            self.topology.review(awaited, timers.round_sent_at, now, counting=counting)
             self._review_links(now)
         packets = self._run(now)
         epoch = self.epoch
         stalled = (epoch is None or epoch.waiting) and now >= timers.repeat_at
-        if stalled or now >= timers.heartbeat_at(news=self.peers.news):
+        if stalled or now >= self._heartbeat_at:
             self.peers.news = False
             timers.repeated(now, stalled=stalled)
             if epoch and epoch.sent:
@@ -178,7 +183,7 @@ class Robot:
     def control_messages(self, now: float) -> list[Control]:
         """Return the hellos, announcements and requests to send. Call it after each `tick`."""
         self.topology.constrained |= bool(self.constraints)
-        return self.topology.messages(now)
+        return self.topology.messages(self.epoch.links if self.epoch else (), now)
 
     def set_cost(self, cost: Objective, now: float, stamp: int = 0) -> list[Packet]:
         """Replace the cost, and wake the team. Return the packets to send."""
@@ -197,13 +202,10 @@ class Robot:
             self.epoch.set_constraints(constraints)
         return self._run(now)
 
-    def set_neighbors(self, neighbors: NeighborList, now: float) -> list[Packet]:
-        """Replace the list of neighbours. Return the packets to send."""
-        before = self.topology.discovery.neighbors
+    def set_neighbors(self, neighbors: NeighborList, now: float) -> None:
+        """Replace the list of neighbours. The links follow between two solves."""
+        self._policy.list_changed |= neighbors.names != self.topology.discovery.neighbors.names
         self.topology.change_neighbors(neighbors, now)
-        if self.epoch and neighbors.names != before.names:
-            self._enter(self._policy.relinked(self.epoch))  # Whom the team misses has changed.
-        return self._run(now)
 
     def check_cost(self, cost: Objective) -> None:
         """Raise InputError if a cost cannot replace the current one."""
@@ -238,6 +240,11 @@ class Robot:
             in_use = self.epoch is not None and peer in self.epoch.peers
             reports.append(link.report(in_use=in_use) if link else LinkReport(name, in_use))
         return reports
+
+    @property
+    def _heartbeat_at(self) -> float:
+        spared = self.topology.hellos_suffice
+        return self.timers.heartbeat_at(news=self.peers.news, needed=not spared)
 
     @property
     def _needs_descent(self) -> bool:
@@ -291,11 +298,8 @@ class Robot:
                 if epoch.due and now >= timers.next_round_at:
                     packet = epoch.send()
                     legacy.round_sent(packet, epoch.iteration)
-                    if packet.roll:
-                        packets.append(self._with_roll(packet))
-                    else:
-                        packets.append(legacy.marked(packet))
-                        self.topology.rounds_sent += 1
+                    packets.append(legacy.marked(packet))
+                    self.topology.rounds_sent += not packet.roll
                     timers.sent(packet.round, epoch.peers, now)
                 counting = epoch.membership.found
                 if not (epoch.finish_round() or epoch.broken):

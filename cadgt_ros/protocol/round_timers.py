@@ -102,9 +102,11 @@ class RoundTimers:
         """Note that a round has been sent again."""
         self._last_sent[number % 2] = now
 
-    def heartbeat_at(self, *, news: bool) -> float:
-        """Return when the neighbours must next be told whom we hear."""
-        return self._roll_at + (min(_NEWS_SPACING, self._heartbeat) if news else self._heartbeat)
+    def heartbeat_at(self, *, news: bool, needed: bool) -> float:
+        """Return when the neighbours must next be told whom we hear. One in ten always goes."""
+        if news:
+            return self._roll_at + min(_NEWS_SPACING, self._heartbeat)
+        return self._roll_at + (self._heartbeat if needed else 10 * self._heartbeat)
 
     def repeated(self, now: float, *, stalled: bool) -> None:
         """Note a heartbeat or a repeat. The next repeat comes later, in case of congestion."""

@@ -11,7 +11,7 @@ from rclpy.context import Context
 
 from cadgt_ros.msg import Announcement, Links, Region, Solution
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.ros.messages.constraint_messages import active_set_from_message
 from cadgt_ros.ros.messages.conversions import report_from_message

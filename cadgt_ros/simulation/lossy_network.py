@@ -111,7 +111,8 @@ class Network:
     def set_neighbors(self, name: str, neighbors: Iterable[str]) -> None:
         """Give a running robot new neighbours."""
         robot = self.robots[name]
-        self._send(robot, robot.set_neighbors(NeighborList(neighbors), self.now))
+        robot.set_neighbors(NeighborList(neighbors), self.now)
+        self._send(robot, [])
 
     def run(self, seconds: float) -> None:
         """Let simulated time pass."""

@@ -5,7 +5,7 @@ import rclpy
 from rclpy.context import Context
 
 from cadgt_ros.bringup.node_plan import robot_nodes, team_processes
-from cadgt_ros.bringup.node_spec import NodeSpec, command_line, parameter_files, share_processes
+from cadgt_ros.bringup.node_spec import NodeSpec, command_line, compose_nodes, parameter_files
 from cadgt_ros.errors import InputError
 
 NAMES = [f"robot_{number}" for number in range(1, 6)]
@@ -129,8 +129,8 @@ def test_a_large_team_shares_processes_and_waits_longer_unless_told(tmp_path):
 
 def test_no_process_is_empty():
     nodes = [NodeSpec("optimizer", f"/{name}") for name in NAMES]
-    assert [len(group) for group in share_processes(nodes, 9)] == [1] * 5
-    assert [len(group) for group in share_processes(nodes, 2)] == [2, 3]
+    assert [len(group) for group in compose_nodes(nodes, 9)] == [1] * 5
+    assert [len(group) for group in compose_nodes(nodes, 2)] == [2, 3]
 
 
 @pytest.mark.parametrize(

@@ -181,6 +181,27 @@ def test_thirty_robots_with_one_pattern_keep_few_links_that_mix_well():
     assert Graph(30, edges).sigma < 0.8 < 0.98 < team.graph.sigma
 
 
+def test_at_rest_a_pattern_spares_its_heartbeats_and_still_notices_a_death_on_time():
+    network, sent = started(seconds=8.0, neighbors=["*"], team_size=6), []
+    network.observe = lambda _, packets: sent.extend(packets)
+    network.run(30.0)
+    assert len(sent) <= 6 * 11
+    assert all_are(network, Phase.CONVERGED)
+    network.kill("d")
+    assert 3.0 <= seconds_until(network, lambda: all_are(network, Phase.PARTIAL)) < 4.6
+
+
+def test_an_overloaded_robot_does_not_take_its_own_losses_for_the_links():
+    network = started()
+    stream(network, 1.0)
+    robot, other = network.robots["a"], network.robots["b"].topology
+    hellos = [other._hello(network.now) for _ in range(20)]
+    robot.receive_hello(hellos[-1], network.now + 0.5)
+    robot.tick(network.now + 0.5)
+    assert robot.link_reports()[0].delivery_in > 0.99
+    assert robot.control_messages(network.now + 0.5)[0].period > 0.1
+
+
 def test_a_pattern_gives_partial_below_the_team_size_or_while_alone():
     network = started(names="a", seconds=4.0, neighbors=["*"])
     assert all_are(network, Phase.PARTIAL)

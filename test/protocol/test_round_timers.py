@@ -2,6 +2,7 @@
 
 import statistics
 
+import numpy as np
 import pytest
 
 from cadgt_ros.protocol.robot import Robot
@@ -80,7 +81,9 @@ def test_repeats_back_off_while_nothing_gets_through():
     first = network.robots["robot_1"]
     network.observe = lambda robot, packets: robot is first and packets and times.add(network.now)
     network.run(2.0)
-    assert 10 < len(times) < 17
+    gaps = np.diff(sorted(times))
+    assert gaps[0] < 0.05
+    np.testing.assert_allclose(gaps[1:], np.minimum(1.5 * gaps[:-1], 0.3))
 
 
 def test_a_robot_at_rest_answers_a_request_for_its_last_round_at_once():

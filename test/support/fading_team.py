@@ -32,11 +32,12 @@ class Drive:
     """How often a robot's links changed."""
 
 
-def start_fleet(children, lan, names):
-    values = {"h": 1.0, "b": [0.0, 0.0], "tolerance": TOLERANCE}
+def start_fleet(children, lan, names, spacing=0.0, **settings):
+    values = {"h": 1.0, "b": [0.0, 0.0], "tolerance": TOLERANCE, **settings}
     values |= {"neighbors": ["robot_*"], "team_size": len(names)}
     for host, name in enumerate(names, 1):
         children.start_nodes(NodeSpec("optimizer", f"/{name}", values), prefix=lan.prefix(host))
+        time.sleep(spacing)
 
 
 def observer(children, lan, tracks, warm_up, seconds):

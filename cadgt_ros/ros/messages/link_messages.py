@@ -8,7 +8,7 @@ from builtin_interfaces.msg import Time
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
 from cadgt_ros.protocol.hello import DetourProbe, Hello, LinkState
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
 from cadgt_ros.protocol.packet import Member
 
 _PLAIN = Hello._fields[: Hello._fields.index("links")]

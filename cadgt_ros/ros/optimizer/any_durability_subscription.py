@@ -28,7 +28,7 @@ class AnyDurabilitySubscription:
         self._volatile = node.create_subscription(kind, topic, on_volatile, qos.RELIABLE)
         self._latched = None
 
-    def look_for_latches(self) -> None:
+    def find_latched_publishers(self) -> None:
         """Subscribe to latched publishers, if there are any. Call it a few times a second."""
         if self._latched or not self._volatile.get_publisher_count():
             return

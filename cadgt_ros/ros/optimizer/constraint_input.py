@@ -56,7 +56,7 @@ class ConstraintInput:
         if expired := [name for name, each in self._sources.items() if now >= each.expires_at]:
             self._take({name: each for name, each in self._sources.items() if name not in expired})
             self._warn(f"those of {quoted(expired[0])} expired, as their source fell silent")
-        self._input.look_for_latches()
+        self._input.find_latched_publishers()
 
     def _take(self, sources: dict[str, _Source]) -> None:
         total = self._total(sources)

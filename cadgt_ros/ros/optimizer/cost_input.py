@@ -70,7 +70,7 @@ class CostInput:
             self._refuse(topics.MEASUREMENTS, "the last ones expired, as their source fell silent")
         self._warn()
         for each in self._inputs:
-            each.look_for_latches()
+            each.find_latched_publishers()
 
     def _warn(self) -> None:
         for topic, fault in self._faults.items():

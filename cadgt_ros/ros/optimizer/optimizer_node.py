@@ -71,7 +71,7 @@ class OptimizerNode(Node):
         self._timer.call_by(self._robot.deadline)
 
     def _set_neighbors(self, neighbors: NeighborList) -> None:
-        self._transport.send(self._robot.set_neighbors(neighbors, time.monotonic()))
+        self._robot.set_neighbors(neighbors, time.monotonic())
         self._after_event()
 
     def _set_cost(self, cost: Objective, stamp: int) -> None:

@@ -14,8 +14,8 @@ from cadgt_ros.protocol.robot import Robot
 from cadgt_ros.ros.messages.conversions import report_to_message
 from cadgt_ros.ros.messages.link_messages import links_to_message
 from cadgt_ros.ros.optimizer.configuration import Configuration
+from cadgt_ros.ros.optimizer.executor_watchdog import ExecutorWatchdog
 from cadgt_ros.ros.optimizer.region_publisher import RegionPublisher
-from cadgt_ros.ros.optimizer.stall_detector import StallDetector
 from cadgt_ros.ros.runtime import qos, topics
 from cadgt_ros.ros.runtime.diagnostics import Diagnostics
 from cadgt_ros.solver.phase import Phase
@@ -45,7 +45,7 @@ class SolutionPublisher:
         self._links = node.create_publisher(Links, topics.LINKS, qos.LATCHED)
         self._region = RegionPublisher(node)
         self._diagnostics = Diagnostics(node, topics.NODE_NAME, robot.warnings)
-        self._stalls = StallDetector(robot, configuration.settings.timeout)
+        self._watchdog = ExecutorWatchdog(robot, configuration.settings.timeout)
         self._phase: Phase | None = None
         self._progress = (0, 0)
         self._published_at = self._logged_at = -math.inf
@@ -59,7 +59,7 @@ class SolutionPublisher:
     def after_event(self) -> None:
         """Publish a change of phase at once, and progress at the rate. Cheap after any packet."""
         robot, now = self._robot, time.monotonic()
-        if complaint := self._stalls.look(now):
+        if complaint := self._watchdog.look(now):
             self._node.get_logger().warning(complaint)
         due = now - self._published_at >= self._spacing
         if robot.phase is not self._phase or (due and robot.progress != self._progress):
@@ -77,7 +77,7 @@ class SolutionPublisher:
         self._judge_fit()
         report, misfit = self._robot.report(), self._residuals.misfit
         remarks = [f"does not fit: our {misfit}"] if misfit else self._freedom(report)
-        remarks += filter(None, [self._stalls.complaint])
+        remarks += filter(None, [self._watchdog.complaint])
         links = self._robot.link_reports()
         self._diagnostics.publish_report(report, links, self._residuals.worst, remarks)
         if not self._robot.peers.name_taken:
@@ -133,7 +133,7 @@ class SolutionPublisher:
         )
         quiet = report.phase is Phase.SOLVING and not report.backoffs
         quiet |= self._may_await_costs(report)
-        quiet |= bool(report.missing and self._stalls.complaint)  # They miss us, not we them.
+        quiet |= bool(report.missing and self._watchdog.complaint)  # They miss us, not we them.
         if quiet or news == self._logged or self._published_at - self._logged_at < _LOG_PERIOD:
             return
         self._logged = news

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from cadgt_ros.protocol.link import LinkReport
+from cadgt_ros.protocol.link_state import LinkReport
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
 from cadgt_ros.resources import version

@@ -21,8 +21,8 @@ from rclpy.utilities import remove_ros_args
 from cadgt_ros.errors import InputError
 from cadgt_ros.resources import version
 from cadgt_ros.ros.runtime.dds_profiles import shipped_profile
+from cadgt_ros.ros.runtime.shared_clock import shared_sim_time
 from cadgt_ros.ros.runtime.shutdown import STOP_SIGNALS, on_stop_request
-from cadgt_ros.ros.runtime.sim_time import shared_sim_time
 from cadgt_ros.ros.runtime.startup_errors import check_ros, refuse, starting
 from cadgt_ros.ros.runtime.topics import qualify
 

@@ -11,7 +11,7 @@ _AFTERMATH = 3.0  # In timeouts. By then any neighbour that is there has taken t
 _WARNING_PERIOD = 30.0
 
 
-class StallDetector:
+class ExecutorWatchdog:
     """Finds gaps between a node's callbacks that outlast `timeout`, and what filled them."""
 
     def __init__(self, robot: Robot, timeout: float) -> None:

@@ -101,13 +101,14 @@ class Link:
     def hear(self, theirs: LinkState) -> bool:
         """Take in the other end's word. Return whether it needs ours soon."""
         changed = theirs.preferred != self.theirs.preferred and self.selected
+        changed |= theirs.matched and not self.theirs.matched  # It has begun to listen to us.
         self.theirs = theirs
         ours, newest = (self.revision, self.selected), (theirs.revision, theirs.selected)
         self.revision, self.selected = max(ours, newest)
         self.confirmed = newest >= ours
         return changed or newest > ours
 
-    def judge(self, usual_delivery: float, slow_trip: float) -> None:
+    def update_quality(self, usual_delivery: float, slow_trip: float) -> None:
         """Set `healthy` and `quality`, against the robot's other links."""
         estimator, delivery = self.estimator, self.estimator.delivery
         speed = min(slow_trip / estimator.round_trip, 1.0) if estimator.round_trip else 1.0
@@ -117,7 +118,7 @@ class Link:
             self.healthy = speed * delivery.value >= _TAKE_ABOVE * usual_delivery
         self.quality = 0.0 if self.silent else speed * min(delivery.value, self.theirs.delivery)
 
-    def listen(self, silence: float, awaited_for: float) -> None:
+    def update_silence(self, silence: float, awaited_for: float) -> None:
         """Set `silent`, from the seconds since any packet came, and those that a round waits."""
         gap = self.estimator.longest_gap
         overdue = min(silence, awaited_for) > gap * max(_AWAITED_GAP, 3 * self.estimator.round_trip)
@@ -144,7 +145,7 @@ class Link:
         return LinkState(
             self.neighbor,
             0.0 if self.silent else estimator.delivery.value,
-            estimator.sequence,
+            estimator.echo,
             now - estimator.heard_at,
             self.revision,
             self.selected,

@@ -18,12 +18,12 @@ from cadgt_ros.protocol.hello import (
     Hello,
     JoinRequest,
     checksum_of,
-    hello_fault,
+    hello_error,
 )
 from cadgt_ros.protocol.hello_timer import HelloTimer
 from cadgt_ros.protocol.legacy_robots import sends_hello
-from cadgt_ros.protocol.link import Link
 from cadgt_ros.protocol.link_selection import LinkSelection
+from cadgt_ros.protocol.link_state import Link
 from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import MAX_JOINED, NeighborTable, Peer
 from cadgt_ros.protocol.packet import Member, Packet
@@ -32,10 +32,13 @@ from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
 Control: TypeAlias = Hello | Announcement | JoinRequest
 
 _REVIEW_SPACING = 0.04
-_PAUSE = 0.15  # If a review comes later than this, the neighbours' packets may be in a queue.
+_LATE = 0.04  # A robot that is this far behind its timers has packets queued, and may lose some.
+_RECOVERY = 0.3  # For so long after that, it cannot tell a poor link from its own overload.
+_CLEAR = 0.95  # A link of this quality hardly ever loses all the hellos of one timeout.
+_RUNNING = 0.15  # For so long after a round, the links count as busy.
 
 
-class TopologyControl:
+class NeighborManager:
     """One robot's links, measured and chosen."""
 
     def __init__(
@@ -54,6 +57,8 @@ class TopologyControl:
         """The members of the last epoch whose membership was complete."""
         self.review_at = now
         """Before this, another `review` is not worth its time."""
+        self.hellos_suffice = False
+        """They show all neighbours that we live, which spares a large fleet most heartbeats."""
         self.rounds_sent = 0
         """Those that went with no roll. A neighbour counts the same ones as they arrive."""
         self.constrained = False
@@ -62,15 +67,21 @@ class TopologyControl:
         """An epoch's number, and the largest eccentricity in it that we have heard of."""
         self._own, self._warnings = own, warnings
         self._unknowns = unknowns
-        self._told_constrained = False
+        self._told_constrained = self._probing = False
         self._lifetime = max(timeout, 3 * LONGEST_PERIOD)
-        self._timer = HelloTimer(now)
-        self._awake_since = now
+        self._timer = HelloTimer(timeout, now)
+        self._overloaded_at = -math.inf
 
     @property
     def deadline(self) -> float:
         """When `messages` next has any."""
         return min(self._timer.due_at, self.discovery.due_at)
+
+    def check_load(self, tick_at: float, now: float) -> None:
+        """Notice if the robot runs late. Call it before `hear` and `review`."""
+        if now - min(tick_at, self._timer.due_at) > _LATE:
+            self._overloaded_at = now
+            self._timer.back_off(now)
 
     def link_to(self, peer: Peer) -> Link | None:
         """Return the link to a neighbour. There is none to one that sends no hello."""
@@ -90,10 +101,20 @@ class TopologyControl:
         link = self.link_to(peer)
         return link is None or (link.confirmed if link.selected else link.revision > 0)
 
+    def is_settled(self, now: float) -> bool:
+        """Return whether no link of ours has changed lately, and nobody looks for a detour."""
+        return self._timer.is_calm(now) and not self._probing
+
     def holds_up(self, peer: Peer) -> bool:
         """Return whether a link that is in use should end at once."""
         link = self.link_to(peer)
-        return link is None or not link.named or link.quality < URGENT
+        gone = not (peer.hears_us and self.peers.of(peer.member) is peer)
+        return gone or link is None or link.quality < URGENT
+
+    def round_trip(self, peer: Peer) -> float:
+        """Return the seconds to a neighbour and back, or 0 if they are not known."""
+        link = self.link_to(peer)
+        return link.estimator.round_trip if link else 0.0
 
     def reach_out(self, former: Collection[Member]) -> bool:
         """Link with a listed robot or former member that `team` lacks, if one is in reach."""
@@ -104,7 +125,7 @@ class TopologyControl:
             if link.eligible and (link.listed or peer.member in former)
         ]
         if links:
-            self.selection.insist(links)
+            self.selection.force_select(links)
         return bool(links)
 
     def admits(self, name: str, now: float) -> bool:
@@ -156,9 +177,10 @@ class TopologyControl:
     def hear(self, hello: Hello, now: float) -> bool:
         """Take in a hello. Return whether it has changed the selection."""
         theirs = next((each for each in hello.links if each.neighbor == self._own), None)
-        if fault := hello_fault(hello, theirs):
+        if fault := hello_error(hello, theirs):
             self._warnings.add(hello.sender, fault, now)
             return False
+        timely = now - self._overloaded_at > _RECOVERY
         member, links = Member(hello.sender, hello.boot), self.selection.by_member
         if (link := links.get(member)) is None:
             room = len(self.discovery.neighbors.names) + 2 * MAX_JOINED
@@ -170,7 +192,7 @@ class TopologyControl:
         elif hello.sequence > link.estimator.sequence:
             peer = self.peers.of(member)
             rounds = (hello.rounds_sent, peer.rounds_heard) if peer else None
-            link.estimator.hello(hello.sequence, rounds, now)
+            link.estimator.hello(hello.sequence, rounds, now, timely=timely)
         else:
             link.estimator.delivery.add(0, hello.sequence < link.estimator.sequence, 0.0)
             return False
@@ -178,20 +200,21 @@ class TopologyControl:
         self.constrained |= hello.constrained
         before = link.revision, link.confirmed
         if theirs:
-            if (age := self._timer.age(theirs.echo, now)) is not None:
-                link.estimator.time_trip(age - theirs.echo_age)
+            if timely and (age := self._timer.age(theirs.echo, now)) is not None:
+                link.estimator.add_round_trip(age - theirs.echo_age)
             self.selection.news |= link.hear(theirs)
         if hello.epoch == self.diameter[0] and member in self.team:
             self.diameter = max(self.diameter, (hello.epoch, hello.diameter))
-        self.selection.hear_probes(link, hello, now)
+        if timely:
+            self.selection.hear_probes(link, hello, now)
         changed = self.selection.news or before != (link.revision, link.confirmed)
         self._schedule(now)
         return changed
 
-    def review(self, awaited: Collection[str], round_sent_at: float, now: float) -> None:
-        """Judge the links, and choose among them."""
-        if now - self.review_at > _PAUSE:
-            self._awake_since = now
+    def review(
+        self, awaited: Collection[str], round_sent_at: float, now: float, *, counting: bool
+    ) -> None:
+        """Judge the links, and choose among them. While `counting`, `team` is out of date."""
         self.review_at = now + _REVIEW_SPACING
         links = self.selection.by_member
         for member, link in list(links.items()):
@@ -202,18 +225,24 @@ class TopologyControl:
             heard_at = max(link.estimator.heard_at, peer.heard_at if peer else -math.inf)
             awaited_for = now - round_sent_at if member.name in awaited else 0.0
             was = link.preferred
-            link.listen(now - max(heard_at, self._awake_since), awaited_for)
+            link.update_silence(now - max(heard_at, self._overloaded_at), awaited_for)
             link.mutual = bool(peer and peer.hears_us)
             self.selection.news |= was != link.preferred
             if peer:
                 peer.quality = link.quality
-        self.selection.review(self.team, now)
-        self._timer.round_trip = self.selection.fastest
-        if awaited or now - round_sent_at < _PAUSE:
+                if link.theirs.matched and not awaited_for:
+                    peer.vouched_until = link.estimator.heard_at + link.hello.period
+        self.selection.review(None if counting else self.team, now)
+        calm = self.discovery.neighbors.patterns and self._timer.is_calm(now)
+        self.hellos_suffice = bool(calm) and all(
+            self._is_clear(peer) for peer in self.peers.by_name.values()
+        )
+        self._timer.round_trip = self.selection.usual_trip
+        if awaited or now - round_sent_at < _RUNNING:
             self._timer.busy(now)
         self._schedule(now)
 
-    def messages(self, now: float) -> list[Control]:
+    def messages(self, in_use: Collection[Member], now: float) -> list[Control]:
         """Return what is due."""
         messages: list[Control] = []
         links, peers = self.selection.by_member.values(), self.peers.by_name
@@ -222,10 +251,15 @@ class TopologyControl:
         if now >= self._timer.due_at:
             messages.append(self._hello(now))
         if now >= self.discovery.due_at:
+            by_pattern = {k.neighbor.name for k in links if k.matched and not k.theirs.listed}
             messages += self.discovery.run(
-                heard=peers,
+                joined=peers.keys() - by_pattern,
                 one_way=(name for name, peer in peers.items() if not peer.hears_us),
-                linked=(link.neighbor.name for link in links if link.selected and link.eligible),
+                linked=(
+                    link.neighbor.name
+                    for link in links
+                    if link.neighbor in in_use or (link.selected and link.eligible)
+                ),
                 team={member.name for member in self.team},
                 now=now,
             )
@@ -234,7 +268,7 @@ class TopologyControl:
     def _hello(self, now: float) -> Hello:
         timer, links = self._timer, self.selection.by_member.values()
         probes = self.selection.probes(timer.sequence + 1, now)
-        self._told_constrained = self.constrained
+        self._told_constrained, self._probing = self.constrained, bool(probes)
         if any(probe.quality < URGENT for probe in probes):
             timer.busy(now)
         timer.send(now)
@@ -254,6 +288,12 @@ class TopologyControl:
             probes,
         )
 
+    def _is_clear(self, peer: Peer) -> bool:
+        link = self.link_to(peer)
+        if link is None or not link.matched:
+            return False
+        return link.quality >= _CLEAR or not link.selected
+
     def _team_unknowns(self) -> tuple[str, int]:
         """Return our unknowns and their checksum. With none, we go by our first named neighbour."""
         if self._unknowns:
@@ -269,6 +309,6 @@ class TopologyControl:
         selection = self.selection
         if selection.news:
             self._timer.reset(now)
-        elif selection.haste:
-            self._timer.hasten(now)
-        selection.news = selection.haste = False
+        elif selection.triggered:
+            self._timer.trigger(now)
+        selection.news = selection.triggered = False
