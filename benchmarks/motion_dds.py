@@ -1,7 +1,8 @@
 """A fleet with one pattern, as real nodes in network namespaces. It needs root, ip and nft.
 
 `driving` gives the age of the answers while frames are lost as in motion.py, with no added delay.
-`resting` gives the bytes that each robot receives while the team is at rest.
+`resting` gives the bytes that a robot receives while the team is at rest. Two cores cannot take the
+discovery of fifty processes, so five robots have a host each, and the others share two.
 """
 
 import argparse
@@ -17,9 +18,8 @@ from cadgt_ros.bringup.child_processes import ChildProcesses
 from cadgt_ros.simulation.mobility import RandomWaypoints
 
 ETHERNET_HEADER = 14
-SECONDS_AT_REST = 20.0
-SHARED_MACHINE = {"timeout": 60.0, "max_rate": 1.5}
-"""What fifty hosts need to start on two cores."""
+SECONDS_AT_REST = 15.0
+ALONE = 5
 
 
 def driving(options: argparse.Namespace) -> None:
@@ -40,24 +40,28 @@ def driving(options: argparse.Namespace) -> None:
 def resting(options: argparse.Namespace) -> None:
     """Print how long a standing fleet takes to form one team, and what it then receives."""
     names = [f"robot_{number + 1}" for number in range(options.robots or 50)]
-    with Lan(len(names)) as lan, ChildProcesses() as children:
+    groups = [*([name] for name in names[:ALONE]), names[ALONE::2], names[ALONE + 1 :: 2]]
+    with Lan(len(groups)) as lan, ChildProcesses() as children:
         start = time.monotonic()
-        fading_team.start_fleet(children, lan, names, options.spacing, **SHARED_MACHINE)
+        fading_team.start_fleet(children, lan, groups)
         fading_team.observer(children, lan, RandomWaypoints(names, 0.0), 0.0, 0.0).communicate()
-        print(
-            f"{len(names)} robots formed one team {time.monotonic() - start:.0f} s after the start"
-        )
-        time.sleep(SECONDS_AT_REST)
+        print(f"{len(names)} robots were one team {time.monotonic() - start:.0f} s after the start")
 
-        def received() -> tuple[float, np.ndarray]:
-            frames, size = (np.array(lan.counts("frames", unit)) for unit in ("packets", "bytes"))
-            return time.monotonic(), size + ETHERNET_HEADER * frames
+        def received(counter: str) -> np.ndarray:
+            frames, size = (np.array(lan.counts(counter, unit)) for unit in ("packets", "bytes"))
+            return (size + ETHERNET_HEADER * frames)[:ALONE] / 1e3
 
-        before = received()
-        time.sleep(SECONDS_AT_REST)
-        after = received()
-        rates = (after[1] - before[1]) / (after[0] - before[0]) / 1e3
-        print(f"at rest each receives {np.median(rates):.1f} kB/s, and at most {rates.max():.1f}")
+        for _ in range(options.windows):
+            start, before = time.monotonic(), (received("frames"), received("discovery"))
+            time.sleep(SECONDS_AT_REST)
+            seconds, after = time.monotonic() - start, (received("frames"), received("discovery"))
+            total, discovery = (np.array(after) - before) / seconds
+            a_host = discovery.mean() / (len(groups) - 1)
+            apart = total.max() + a_host * (len(names) - len(groups))
+            print(
+                f"kB/s received: {total.round(1)}, of which discovery is {a_host:.2f} for each "
+                f"other host. With a host for each robot that makes at most {apart:.0f}."
+            )
 
 
 def main() -> None:
@@ -66,7 +70,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--robots", type=int, help="default: 8 that drive, or 50 at rest")
-    parser.add_argument("--spacing", type=float, default=1.5, help="seconds between two starts")
+    parser.add_argument("--windows", type=int, default=4, help="measurements at rest, in a row")
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     parts[options.part](options)

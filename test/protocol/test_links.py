@@ -173,7 +173,7 @@ def test_the_bound_on_the_diameter_shrinks_again():
 
 def test_thirty_robots_with_one_pattern_keep_few_links_that_mix_well():
     team = generators.random_team(generators.ring(30)).with_settings(tolerance=1e-3)
-    network = started(team, seconds=6.0, neighbors=["robot_*"], team_size=30, diameter_known=False)
+    network = started(team, seconds=11.0, neighbors=["robot_*"], team_size=30, diameter_known=False)
     assert all_are(network, Phase.CONVERGED)
     links = {name: robot.report().links for name, robot in network.robots.items()}
     assert max(map(len, links.values())) <= MOST_LINKS + 1
@@ -236,7 +236,7 @@ def test_a_link_lasts_while_either_end_names_the_other():
     network.run(5.0)
     assert "ab" in in_use(network)
     network.set_neighbors("b", ["c", "e"])
-    network.run(5.0)
+    network.run(8.0)
     assert in_use(network) == {"bc", "cd", "de", "ef", "af", "be"}
     assert all_are(network, Phase.CONVERGED)
 

@@ -32,12 +32,13 @@ class Drive:
     """How often a robot's links changed."""
 
 
-def start_fleet(children, lan, names, spacing=0.0, **settings):
+def start_fleet(children, lan, groups, **settings):
+    """Start each group of names as one process, on a host of its own."""
     values = {"h": 1.0, "b": [0.0, 0.0], "tolerance": TOLERANCE, **settings}
-    values |= {"neighbors": ["robot_*"], "team_size": len(names)}
-    for host, name in enumerate(names, 1):
-        children.start_nodes(NodeSpec("optimizer", f"/{name}", values), prefix=lan.prefix(host))
-        time.sleep(spacing)
+    values |= {"neighbors": ["robot_*"], "team_size": sum(map(len, groups))}
+    for host, names in enumerate(groups, 1):
+        nodes = (NodeSpec("optimizer", f"/{name}", values) for name in names)
+        children.start_nodes(*nodes, prefix=lan.prefix(host))
 
 
 def observer(children, lan, tracks, warm_up, seconds):
@@ -60,7 +61,7 @@ def drive(lan, tracks, warm_up=10.0, seconds=40.0):
 
     with ChildProcesses() as children:
         fade(0.0)
-        start_fleet(children, lan, tracks.names)
+        start_fleet(children, lan, [[name] for name in tracks.names])
         with observer(children, lan, tracks, warm_up, seconds) as process:
             start = time.monotonic()
             while not select.select([process.stdout], [], [], 2 * STEP)[0]:

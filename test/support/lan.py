@@ -72,9 +72,11 @@ class Lan(ExitStack):
             add counter ip faults frames
             add counter ip faults fragments
             add counter ip faults dropped
+            add counter ip faults discovery
             add chain ip faults loss {{ {hook} }}
             add rule ip faults loss {sources} counter name frames
             add rule ip faults loss {sources} ip frag-off & 0x3fff != 0 counter name fragments
+            add rule ip faults loss {sources} udp dport & 1 == 0 counter name discovery
             add rule ip faults loss {sources} {chance} counter name dropped drop
         """
         self._on(receiver, "nft -f -", rules)
@@ -82,7 +84,8 @@ class Lan(ExitStack):
     def count(self, counter: str, unit: str = "packets") -> int:
         """Return the `packets` or `bytes` that came from the senders since `lose` or `drop`.
 
-        The counters are `frames`, those of them that are IP `fragments`, and those `dropped`.
+        The counters are `frames`, those of them that are IP `fragments`, those `dropped`, and
+        those of DDS's own `discovery`, which has the even ports.
         """
         return sum(self.counts(counter, unit))
 
