@@ -110,5 +110,5 @@ def test_robots_that_run_and_miss_each_other_are_called_split(capsys):
         return Report(phase=phase, x=np.ones(1), mean_curvature=np.eye(1), missing=missing)
 
     reports = {"a": report(Phase.PARTIAL, ("fleet/b",)), "b": report(Phase.SINGULAR, ())}
-    assert print_status(["a", "b"], reports, ActiveSet(), local=False, as_json=False) == 1
+    assert print_status(["a", "b"], reports, ActiveSet(), {}, local=False, as_json=False) == 1
     assert "the team is split: some miss robots that are running (b)" in capsys.readouterr().out

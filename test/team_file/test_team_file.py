@@ -315,13 +315,13 @@ def test_what_a_node_imports_needs_neither_scipy_nor_yaml():
         f"cadgt_ros.problem.{name}"
         for name in (
             "limits",
-            "names",
+            "robot_names",
             "settings",
             "graphs.graph",
-            "costs.kinds",
-            "costs.smooth",
-            "constraints.holding",
-            "constraints.region",
+            "costs.term_registry",
+            "costs.user_functions",
+            "constraints.own_constraints",
+            "constraints.feasible_region",
         )
     )
     code = f"import sys, {modules}; print(sorted({{'scipy', 'yaml'}} & set(sys.modules)))"
