@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>cadgt_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Distributed gradient tracking with certified adaptive stepsizes for ROS 2 robot teams.</description>
   <maintainer email="maintainers@users.noreply.cadgtros.example">Cadgtros maintainers</maintainer>
   <license>Apache-2.0</license>

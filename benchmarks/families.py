@@ -1,56 +1,57 @@
-"""How often whole families of ordinary problems fail, and how many rounds they take.
+"""How often whole families of ordinary problems fail, and the rounds and bytes that they take.
 
-Every team starts at the origin, with the default settings. No figure depends on the machine. The
-script uses only the public API, so it also runs in another checkout's environment.
+Every team starts at the origin, with the default settings, on the real protocol with no loss. No
+figure depends on the machine. With --against it also runs in another checkout's environment.
 """
 
 import argparse
-from collections import Counter
+import json
+import subprocess
+from statistics import geometric_mean
 
+import checkouts
 import numpy as np
 from support.families import FAMILIES
+from support.traffic import traffic
 
-from cadgt_ros import InputError, solve_team
 
-
-def row(name: str, count: int, most: int) -> str:
-    """Return one family's line of the table."""
-    failures: Counter[str] = Counter()
-    rounds, by_scipy, seeds = [], [], []
+def measure(name: str, count: int, most: int) -> dict:
+    """Return the figures of one family."""
+    failures, rounds, kilobytes, by_scipy = {}, [], [], 0
     for seed in range(count):
         team, tolerance, good, scipy = FAMILIES[name](np.random.default_rng(seed))
-        try:
-            result = solve_team(team, tolerance=tolerance, max_rounds=most)
-            outcome = None if result.converged else result.phase.name.lower()
-        except InputError:
-            outcome = "error"
-        if good is not None:
-            by_scipy.append(np.linalg.norm(scipy - good) > 0.05)
-            outcome = outcome or (
-                "elsewhere" if np.linalg.norm(result.x[0] - good) > 0.05 else None
-            )
-        if outcome:
-            failures[outcome] += 1
-            seeds.append(seed)
-        else:
-            rounds.append(result.rounds)
-    failed = ", ".join(f"{number} {how}" for how, number in failures.items()) or "none"
-    failed += f" (first seeds {seeds[:5]})" if seeds else ""
-    failed += f"; scipy {sum(by_scipy)} elsewhere" if by_scipy else ""
-    figures = f"{np.median(rounds):.0f} | {max(rounds)}" if rounds else " | "
-    return f"| {name} | {count} | {failed} | {figures} |"
+        report, sent = traffic(team.with_settings(tolerance=tolerance, max_rounds=most))
+        if report.phase.name != "CONVERGED":
+            failures[seed] = report.phase.name.lower()
+        elif good is not None and np.linalg.norm(report.x - good) > 0.05:
+            failures[seed] = "elsewhere"
+        by_scipy += bool(good is not None and np.linalg.norm(scipy - good) > 0.05)
+        rounds.append(report.rounds)
+        kilobytes.append(sent)
+    figures = {"rounds": np.median(rounds), "most": max(rounds), "kB": np.median(kilobytes)}
+    return figures | {"failed": failures, "scipy elsewhere": by_scipy}
 
 
 def main() -> None:
-    """Print the table."""
+    """Print a line for each family, and with --against the ratios of the medians."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", default=FAMILIES, help=", ".join(FAMILIES))
     parser.add_argument("--count", type=int, default=70, help="problems of each family")
     parser.add_argument("--most", type=int, default=20_000, help="rounds for one problem")
-    arguments = parser.parse_args()
-    print("| family | problems | failed | median rounds | most |\n|---|---|---|---|---|")
+    checkouts.add_argument(parser)
+    arguments, ratios = parser.parse_args(), []
     for name in arguments.families:
-        print(row(name, arguments.count, arguments.most), flush=True)
+        ours = measure(name, arguments.count, arguments.most)
+        print(name, json.dumps(ours), flush=True)
+        if arguments.against:
+            words = [__file__, name, f"--count={arguments.count}", f"--most={arguments.most}"]
+            command = [*checkouts.inside(arguments.against), "python", *words]
+            line = subprocess.check_output(command, text=True).removeprefix(name)
+            print(" " * (len(name) - 7), "before", line.strip(), flush=True)
+            ratios.append([ours[key] / json.loads(line)[key] for key in ("rounds", "kB")])
+    if ratios:
+        rounds, sent = map(geometric_mean, zip(*ratios, strict=True))
+        print(f"geometric mean of the ratios: {rounds:.2f} in rounds, {sent:.2f} in bytes")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares, root
 from scipy.sparse.csgraph import connected_components
+from support.traffic import traffic
 
 from cadgt_ros import PositionCost, RangeCost, Team, solve_team
 
@@ -162,6 +163,13 @@ def spectrum(layouts: dict[int, Layout], save: Path | None) -> None:
         save.write_text(json.dumps(saved))
 
 
+def count_traffic(layouts: dict[int, Layout]) -> None:
+    """Run the layouts on the real protocol in memory, and print what a robot sends."""
+    runs = [traffic(layout.team()) for layout in layouts.values()]
+    rounds, kilobytes = np.median([(report.rounds, sent) for report, sent in runs], axis=0)
+    print(f"median: {rounds:.0f} rounds, in which a robot sends {kilobytes:.0f} kB")
+
+
 def over_dds(layout: Layout, percent: int) -> None:
     """Run a layout with each robot on a host of lan.py. That needs root, ip and nft."""
     from support.lan import Lan
@@ -210,6 +218,7 @@ def main() -> None:
     parser.add_argument("--side", type=float, default=SIDE, help="of the square, in m")
     parser.add_argument("--reach", type=float, default=REACH, help="of a range, in m")
     parser.add_argument("--save", type=Path, help="a file for localization_gtsam.py")
+    parser.add_argument("--traffic", action="store_true", help="count the bytes instead")
     parser.add_argument("--dds", type=int, metavar="PERCENT", help="one layout, with frames lost")
     parser.add_argument("--observe", type=Path, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
@@ -220,7 +229,8 @@ def main() -> None:
         over_dds(Layout.draw(arguments.seed, *shape), arguments.dds)
     else:
         seeds = range(arguments.seed, arguments.seed + arguments.layouts)
-        spectrum({seed: Layout.draw(seed, *shape) for seed in seeds}, arguments.save)
+        layouts = {seed: Layout.draw(seed, *shape) for seed in seeds}
+        count_traffic(layouts) if arguments.traffic else spectrum(layouts, arguments.save)
 
 
 if __name__ == "__main__":

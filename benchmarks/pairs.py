@@ -12,6 +12,7 @@ import tracemalloc
 from collections.abc import Callable
 
 import numpy as np
+from support.traffic import traffic
 
 from cadgt_ros import PositionCost, RangeCost, Team, solve_team
 from cadgt_ros.experiments.comparison import markdown
@@ -102,8 +103,8 @@ def compare_pairs(repeats: int) -> None:
 
 
 def compare_sizes(sizes: list[int], repeats: int) -> None:
-    """Print what a robot needs for a round. The message is x, y, the step and half of Ĥ."""
-    rows = [["robots", "unknowns", "rounds", "ms a robot and round", "MB a robot", "kB a message"]]
+    """Print what a robot needs, in the mean over the team."""
+    rows = [["robots", "unknowns", "rounds", "ms a robot and round", "MB a robot", "kB a robot"]]
     for robots in sizes:
         team = fleet(robots)
         taken, rounds = round_time(team, repeats if robots < 20 else 1)
@@ -111,8 +112,7 @@ def compare_sizes(sizes: list[int], repeats: int) -> None:
         solve_team(team, max_rounds=min(rounds, 100))
         peak = tracemalloc.get_traced_memory()[1] / 1e6 / robots
         tracemalloc.stop()
-        size = team.dimension
-        sent = 8e-3 * (3 * size + size * (size + 1) / 2)
+        size, sent = team.dimension, traffic(team).kilobytes
         rows.append(
             [f"{robots}", f"{size}", f"{rounds}", *(f"{n:.2f}" for n in (taken, peak, sent))]
         )

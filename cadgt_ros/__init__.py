@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cadgt_ros.problem.costs.elevation import ElevationCost as ElevationCost
     from cadgt_ros.problem.costs.linear_term import LinearCost as LinearCost
     from cadgt_ros.problem.costs.position import PositionCost as PositionCost
+    from cadgt_ros.problem.costs.price import PriceCost as PriceCost
     from cadgt_ros.problem.costs.quadratic import Cost as Cost
     from cadgt_ros.problem.costs.range_difference import RangeDifferenceCost as RangeDifferenceCost
     from cadgt_ros.problem.costs.ranges import RangeCost as RangeCost
@@ -40,6 +41,7 @@ _MODULES = {
     "Linear": "problem.constraints.shapes",
     "LinearCost": "problem.costs.linear_term",
     "PositionCost": "problem.costs.position",
+    "PriceCost": "problem.costs.price",
     "RangeCost": "problem.costs.ranges",
     "RangeDifferenceCost": "problem.costs.range_difference",
     "Result": "simulation.result",

@@ -5,7 +5,7 @@ uint8 STARTING=0    # Waiting for the neighbours to appear.
 uint8 SOLVING=1     # Running rounds.
 uint8 CONVERGED=2   # Within the tolerance of the whole team's optimum; of a local minimum if a cost is not convex.
 uint8 PARTIAL=3     # Within the tolerance of the optimum of `members`, but robots are missing.
-uint8 SINGULAR=4    # The curvatures of `members` leave some direction undetermined.
+uint8 SINGULAR=4    # The costs and constraints of `members` leave some direction undetermined.
 uint8 STALLED=5     # The error bound stopped falling above the tolerance.
 uint8 EXHAUSTED=6   # `max_rounds` ran out.
 uint8 UNPROVEN=7    # x stopped moving, but the costs allow no proof that it is a minimum.
@@ -31,7 +31,7 @@ uint64 epoch                         # Counts changes of the team's links.
 uint64 rounds                        # Rounds completed in this epoch.
 float64 round_rate                   # Rounds a second, lately.
 
-float64 beta                         # The normalised stepsize in use.
+float64 beta                         # The normalised stepsize in use. In a descent it is 1, and the next two are 0.
 float64 sigma                        # The estimate of the network's essential spectral radius.
 float64 eta                          # The estimate of the curvature dispersion.
 bool settled                         # The estimates have stopped moving. The certificate presumes that they are right.

@@ -7,13 +7,14 @@ string POSITION="position"   # value = x
 string RANGE="range"         # value = |x - at|
 string BEARING="bearing"     # value = the direction from `at` to x, in rad anticlockwise from the first axis
 string ELEVATION="elevation" # value = the angle from `at` up to x, in rad above the horizontal
+string PRICE="price"         # No measurement, but the cost value . x. It has no sigma and no loss.
 
 string SQUARED="squared"     # Least squares.
 string HUBER="huber"         # An outlier pulls no harder than a residual of `width`.
 string CAUCHY="cauchy"       # An outlier pulls less the further off it is. It is not convex.
 
-string kind             # LINEAR, POSITION, RANGE, BEARING or ELEVATION. A NamedTerm has more.
-float64[] value         # What was measured: K numbers, or K*m for a position.
+string kind             # LINEAR, POSITION, RANGE, BEARING, ELEVATION or PRICE. A NamedTerm has more.
+float64[] value         # What was measured: K numbers, or K*m for a position or a price.
 float64[] at            # Range, bearing, elevation: where it was measured from (m each; a bearing's may have 2).
 float64[] rows          # Linear: the coefficients (m each).
 

@@ -41,7 +41,7 @@ PARTS = {
         mirror_ambiguity goodness_of_fit
     """,
     "solver": """
-        cholesky algebra phase error_bound max_consensus_poll neighbor_exchange local_cost
+        cholesky algebra phase error_bound neighbor_exchange local_cost
         update_equations iteration_state warm_start residual_norms termination cached_inverse
         plain chebyshev nonlinear iteration
     """,

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 
 from cadgt_ros import certification
 from cadgt_ros.bringup.arguments import given_settings, given_team
@@ -16,6 +17,10 @@ from cadgt_ros.solver.chebyshev.spectrum_estimate import hops_of_a_ring
 
 _LARGEST_SPECTRUM = 500  # Robots times unknowns; past this the exact radius takes seconds.
 
+_DESCENT = (
+    "the radii and the forecast hold for quadratics with no constraints alone; this team takes the "
+    "descent, whose rounds cadgt simulate counts"
+)
 _MEANINGS = {
     "rule": "",
     "mixing": "",
@@ -54,9 +59,12 @@ def main(arguments: argparse.Namespace) -> int:
         decay = -math.log1p(-best.margin) if best.margin < 1.0 else math.inf
         rounds = max(math.ceil(-math.log(settings.tolerance) / decay), 1)
     else:
-        lowest = 2.0 * team.graph.weights.diagonal().min() - 1.0 if team else -1.0
         hops = team.hops if team else settings.diameter_bound or hops_of_a_ring(sigma)
-        rounds = forecast(Interval.up_to(sigma, lowest), hops, settings.tolerance)
+        if settings.mixing_in_use == "tree":
+            rounds = max(4 * (team.graph.radius if team else hops) + 1, 2)
+        else:
+            lowest = 2.0 * team.graph.weights.diagonal().min() - 1.0 if team else -1.0
+            rounds = forecast(Interval.up_to(sigma, lowest), hops, settings.tolerance)
     figures: dict[str, str | float] = {
         "rule": settings.rule,
         "mixing": settings.mixing_in_use,
@@ -71,8 +79,10 @@ def main(arguments: argparse.Namespace) -> int:
     }
     if team and team.targets.size <= _LARGEST_SPECTRUM:
         figures["true_radius"] = spectral_radius(team.graph.weights, team.models, best.beta)
+    costs = map(team.cost, range(len(team.names))) if team and team.smooth else ()
+    note = _DESCENT if (team and team.region) or not all(c.quadratic for c in costs) else None
     if arguments.json:
-        print_json(figures)
+        print_json(figures | {"note": note} if note else figures)
     else:
         print_table(
             [
@@ -80,4 +90,5 @@ def main(arguments: argparse.Namespace) -> int:
                 for name, value in figures.items()
             ]
         )
+        sys.stdout.write(f"{note}\n" if note else "")
     return 0

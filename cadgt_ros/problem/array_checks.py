@@ -39,9 +39,9 @@ def checked_dimension(dimension: int) -> int:
 
 
 def as_floats(key: str, value: ArrayLike) -> Floats:
-    """Return a copy of the value as an array of floats."""
+    """Return a copy of the value, which may be a sparse matrix, as an array of floats."""
     try:
-        array = np.asarray(value)
+        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
         if array.dtype.kind in "iufO" and value is not None:
             return array.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):

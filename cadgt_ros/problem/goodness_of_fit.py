@@ -15,7 +15,7 @@ import numpy as np
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.costs.objective import CostError, Objective
-from cadgt_ros.problem.costs.term import Term
+from cadgt_ros.problem.costs.term import measurements_of
 from cadgt_ros.problem.error_messages import listed
 from cadgt_ros.problem.gauge_freedom import describe, gauge_freedoms, parts_of
 from cadgt_ros.problem.mirror_ambiguity import mirror_freedom
@@ -28,6 +28,7 @@ SIGMAS = 5.0
 Gaussian noise gets there once in two million numbers, and once in 65,000 positions in space.
 """
 
+_ON_TOP = 1e-3
 _PINNED = 1e-12  # An entry that moves less than this along the equalities does so by rounding.
 
 
@@ -60,7 +61,7 @@ class Residuals(NamedTuple):
     def of(cls, cost: Objective, x: Floats) -> "Residuals":
         """Return how the terms of a cost fit x."""
         worst, measurements, misfits, misfit = 0.0, 0, 0, None
-        for term in (part for part in cost.parts if isinstance(part, Term)):
+        for term in measurements_of(cost):
             sizes, values = abs(term.residuals(x)), term.fields["value"]
             index = int(sizes.argmax())
             size, limit = float(sizes[index]), _limit(values[index].size)
@@ -93,13 +94,15 @@ class Fit:
     covariance: Floats | None = None
     """(Σ wJᵀJ)⁻¹: that of x if the errors are independent, with each weighed as its loss does.
 
-    Equality constraints take their directions out of it. It is None for a team with no terms, and
-    where they leave a direction open.
+    Equality constraints take their directions out of it. Inequalities do not, even where they bind.
+    It is None for a team with no measurements, and where they leave a direction open.
     """
     unknowns: Mapping[str, PartEstimate] = field(default_factory=dict)
     """The parts of the first robot's x, if they have names."""
     freedom: str = ""
     """How x can move or be mirrored at no cost, and what would pin it; empty if it cannot."""
+    local: bool = False
+    """Some cost is not known to be convex, so another minimum may fit better."""
 
     @classmethod
     def of(cls, team: Team, answers: Floats) -> "Fit":
@@ -120,7 +123,7 @@ class Fit:
             name: PartEstimate(x[at], None if covariance is None else covariance[np.ix_(at, at)])
             for name, at in (parts if team.unknowns else {}).items()
         }
-        return cls(robots, covariance, unknowns, free)
+        return cls(robots, covariance, unknowns, free, not team.convex)
 
     @property
     def worst_residual(self) -> float:
@@ -145,6 +148,8 @@ class Fit:
         advice = "check the units, the frame and each sigma"
         if any(misfit.kind == "bearing" for misfit, _ in found):
             advice += ", and that bearings are in radians, anticlockwise from the x axis"
+        if self.local:
+            advice += "; this minimum is a local one, so try an x0 nearer the truth"
         if not worst.robust:
             advice += "; if a few are just wrong, loss: huber outvotes them"
         return f"{text}; {advice}"
@@ -164,7 +169,13 @@ def _covariance_and_freedom(
         null_space[np.linalg.norm(null_space, axis=1) < _PINNED] = 0.0
     factor, definite = whiten(null_space.T @ information @ null_space)
     if not definite:
-        return None, describe(gauge_freedoms(information, x, parts, pinned))
+        # On top of an observer a bearing's curvature dwarfs all others, and says nothing of them.
+        if any(
+            term.hessian_variation(x, _ON_TOP) is None for c in costs for term in measurements_of(c)
+        ):
+            return None, ""
+        held = np.vstack([pinned, region.tight_normals(x)])
+        return None, describe(gauge_freedoms(information, x, parts, held))
     convex = all(cost.convex for cost in costs)
     twin = None if convex else mirror_freedom(costs, x, information, parts, region)
     return (null_space @ factor) @ (null_space @ factor).T, str(twin or "")

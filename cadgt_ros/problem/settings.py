@@ -9,7 +9,7 @@ from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_MAGNITUDE
 
 _LARGEST_PARAMETER = 2**63 - 1  # What an integer ROS parameter holds.
-_MIXINGS = ("auto", "chebyshev", "plain")
+_MIXINGS = ("auto", "chebyshev", "plain", "tree")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,8 @@ class Settings:
     mixing: str = field(
         default="auto",
         metadata={
-            "help": "how robots average: chebyshev or plain; auto is plain under rule paper alone"
+            "help": "how robots add up quadratics: chebyshev, plain or tree; "
+            "auto is chebyshev, or plain under rule paper"
         },
     )
 
@@ -56,7 +57,8 @@ class Settings:
         if not isinstance(self.rule, str) or self.rule not in RULES:
             raise InputError(f"rule must be {' or '.join(RULES)}, not {quoted(self.rule)}")
         if not isinstance(self.mixing, str) or self.mixing not in _MIXINGS:
-            raise InputError(f"mixing must be chebyshev, plain or auto, not {quoted(self.mixing)}")
+            choices = "chebyshev, plain, tree or auto"
+            raise InputError(f"mixing must be {choices}, not {quoted(self.mixing)}")
         self._check_real("tolerance", may_be_zero=False)
         self._check_whole("max_rounds", 1, _LARGEST_PARAMETER)
         self._check_whole("seed", 0, _LARGEST_PARAMETER)
@@ -66,7 +68,7 @@ class Settings:
 
     @property
     def mixing_in_use(self) -> str:
-        """`chebyshev` or `plain`, with `auto` resolved by the rule."""
+        """`chebyshev`, `plain` or `tree`, with `auto` resolved by the rule."""
         if self.mixing == "auto":
             return "plain" if self.rule == "paper" else "chebyshev"
         return self.mixing

@@ -38,7 +38,6 @@ Starts: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | Sequence[Any] | None
 
 _REFINEMENTS = 5
 _NAMES_SHOWN = 3
-_ROUNDING = 1e-12
 
 
 class Team:
@@ -95,7 +94,7 @@ class Team:
         self.graph = _as_graph(graph, self.names)
         self.settings = settings or Settings()
         self._check_connected()
-        if self.smooth:
+        if self.smooth or self.region.has_inequalities:
             self._check_covered()
         else:
             self._check_definite()
@@ -317,9 +316,9 @@ class Team:
             )
 
     def _check_covered(self) -> None:
-        """Refuse a component that no cost speaks of. Any other singularity depends on x."""
-        covered = np.any([cost.depends_on for cost in self._costs], axis=0)
-        covered |= abs(self.region.equalities[0]).sum(axis=0) > _ROUNDING
+        """Refuse a component that nothing speaks of. Any other singularity depends on x."""
+        covered = self.curvatures.any(axis=(0, 1)) | self.region.limited
+        covered |= np.any([cost.depends_on for cost in self._costs], axis=0)
         if not covered.all():
             entry = int(covered.argmin())
             label = self.unknowns.label(entry) if self.unknowns else f"x[{entry}]"

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from cadgt_ros.protocol.packet import Floats, Packet
 from cadgt_ros.solver.algebra import FLOATS, MATRICES, SMALL_MATRICES, Value
-from cadgt_ros.solver.max_consensus_poll import Poll
 from cadgt_ros.solver.neighbor_exchange import Share
 
 
@@ -30,7 +29,7 @@ class MatrixCodec:
 
     def encode(self, share: Share) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """Return a share's fields for a packet."""
-        x, y, step, curvature, probe, _, _ = share
+        x, y, step, curvature, probe = share
         triangle = array("d", curvature.take(self._upper).tobytes())  # With no object a number.
         return x.tolist(), y.tolist(), step.tolist(), triangle, probe.tolist()
 
@@ -52,24 +51,12 @@ class FloatCodec:
 
     def encode(self, share: Share) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """Return a share's fields for a packet."""
-        x, y, step, curvature, probe, _, _ = share
+        x, y, step, curvature, probe = share
         return [x], [y], [step], [curvature], probe.tolist()
 
     def decode(self, packet: Packet) -> Share:
         """Return the share in a packet."""
         return Share(packet.x[0], packet.y[0], packet.step[0], packet.curvature[0], packet.probe)
-
-
-def encode_poll(share: Share) -> list[float]:
-    """Return a packet's `poll`, for a share with a ballot."""
-    return [float(share.rise[0]), *(share.ballot or Poll()).numbers()]
-
-
-def decode_poll(share: Share, packet: Packet) -> Share:
-    """Return a packet's share with the rise and the ballot, if it has them."""
-    if not (poll := packet.poll):
-        return share
-    return share._replace(rise=poll[0], ballot=Poll.from_numbers(poll[1:], packet.step))
 
 
 def codec_for(dimension: int) -> FloatCodec | MatrixCodec:

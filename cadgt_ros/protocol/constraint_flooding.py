@@ -2,9 +2,9 @@
 
 A robot posts its constraints in the round in which they begin to count, and passes on in the next
 round each posting that is new to it. Rounds are in lock step, so a posting of round k has reached
-everyone when round k + m − 1 is finished. From then on, all robots hold the same constraints "as of
-round k", whatever was posted later. Nothing is sent while nothing changes, and a new epoch starts
-from nothing, so a robot that leaves takes its constraints along.
+everyone after as many rounds as the network is wide. From then on, all robots hold the same
+constraints "as of round k", whatever was posted later. Nothing is sent while nothing changes, and a
+new epoch starts from nothing, so a robot that leaves takes its constraints along.
 """
 
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ class ConstraintFlooding:
     def __init__(self, own: str, dimension: int) -> None:
         self.news: tuple[Posting, ...] = ()
         """The postings to send in the coming round."""
-        self.by_robot: dict[str, OwnConstraints] = {}
+        self._by_robot: dict[str, OwnConstraints] = {}
         """Each robot's constraints in the latest region."""
         self._own = own
         self._dimension = dimension
@@ -48,12 +48,15 @@ class ConstraintFlooding:
                     self.news += (posting,)
 
     def region(self, round_number: int) -> Region:
-        """Return the region as of a round at least m back, and no earlier than any before."""
+        """Return the region as of a round, from the postings that have arrived.
+
+        The round must be no earlier than any that was asked for before.
+        """
         by_robot = {}
         for robot, postings in self._postings.items():
             if counting := sum(posting.round <= round_number for posting in postings):
                 del postings[: counting - 1]
                 by_robot[robot] = postings[0].constraints
-        if self._region is None or by_robot != self.by_robot:
-            self.by_robot, self._region = by_robot, Region(self._dimension, by_robot)
+        if self._region is None or by_robot != self._by_robot:
+            self._by_robot, self._region = by_robot, Region(self._dimension, by_robot)
         return self._region

@@ -5,6 +5,7 @@
 - A link counts only if its other end lists us in its round 0. So W is symmetric.
 - A robot that has reached a verdict holds its next packet back. It sends it when its cost changes
   or a neighbour's packet of that round arrives, which wakes the team link by link.
+- A descent spreads in the same way: a robot that gets one of its rounds leaves CA-DGT for it.
 """
 
 import math
@@ -14,21 +15,22 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.codec import codec_for, decode_poll, encode_poll
+from cadgt_ros.protocol.codec import codec_for
 from cadgt_ros.protocol.constraint_flooding import ConstraintFlooding
-from cadgt_ros.protocol.legacy_robots import all_know_the_descent
+from cadgt_ros.protocol.legacy_robots import all_hand_over
 from cadgt_ros.protocol.local_consensus import LocalConsensus
 from cadgt_ros.protocol.membership import Membership
 from cadgt_ros.protocol.neighbor_table import EpochId, Peer
-from cadgt_ros.protocol.packet import Member, Packet, Roll, header
+from cadgt_ros.protocol.packet import Floats, Member, Packet, Roll, header
 from cadgt_ros.protocol.report import Report
+from cadgt_ros.protocol.spanning_tree import SpanningTree
 from cadgt_ros.solver.iteration import Iteration
 from cadgt_ros.solver.local_cost import Costs
+from cadgt_ros.solver.nonlinear.tree_messages import MessageError
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.sigma_estimate import draw_probes
 from cadgt_ros.solver.warm_start import WarmStart
@@ -60,12 +62,15 @@ class Epoch:
         self._flooding = ConstraintFlooding(own.name, cost.dimension)
         self._codec = codec_for(cost.dimension)
         self._start = self._codec.value(x)
+        self._settings = settings
+        self.tree = SpanningTree(own, self.membership, peers, cost.dimension)
         self.iteration = Iteration(
             self._codec.algebra,
             costs=self._local(cost),
             x=self._start,
             warm_start=warm_start,
-            region=self._region,
+            tree=self.tree,
+            region=self._flooding.region,
             probe=draw_probes(settings.seed, [own.name])[0],
             degree=len(peers),
             dimension=cost.dimension,
@@ -108,8 +113,10 @@ class Epoch:
 
     @property
     def diameter_exceeded(self) -> bool:
-        """Whether some robot has turned out to be more than m links away."""
-        return bool(self.membership.found) and self.iteration.rounds > self.identity.hops
+        """Whether some robot has turned out to be more than m links away. A descent needs no m."""
+        membership, iteration = self.membership, self.iteration
+        farthest = iteration.rounds if membership.found else membership.eccentricity
+        return farthest > self.identity.hops and not iteration.descending
 
     @property
     def interruptible(self) -> bool:
@@ -188,17 +195,19 @@ class Epoch:
             self._flooding.post(self.constraints, iteration.rounds)
         iteration.resume(cost, self._consensus)
         links = () if iteration.rounds else self.links
-        layers = self._consensus.layers
+        values: tuple[Floats, ...]
         if iteration.descending:
-            layers = self._consensus.widened(layers) + encode_poll(iteration.share)
+            self._consensus.clear()
+            values = np.ravel(iteration.x).tolist(), (), (), (), (), self.tree.outgoing
+        else:
+            values = *self._codec.encode(iteration.share), self._consensus.layers
         packet = Packet._make(
             (
                 *self._header,
                 iteration.rounds,
                 iteration.checksum,
                 len(self.peers),
-                *self._codec.encode(iteration.share),
-                layers,
+                *values,
                 Roll(0, (), links, membership.found, membership.absent)
                 if membership.found
                 else None,
@@ -220,9 +229,11 @@ class Epoch:
                 return False
             packets.append(packet)
         iteration = self.iteration
+        alike = [packet for packet in packets if packet.descending == iteration.descending]
         # All decide alike, unless their tables or their arithmetic differ.
-        apart = any(packet.checksum != iteration.checksum for packet in packets)
-        if apart or iteration.needs_epoch(cost_waits=self._next_cost is not None):
+        apart = any(packet.checksum != iteration.checksum for packet in alike)
+        given_up = iteration.needs_epoch(cost_waits=self._next_cost is not None)
+        if apart or given_up or self.diameter_exceeded:
             self.broken = True
             return False
         if iteration.rounds == 0:
@@ -230,35 +241,32 @@ class Epoch:
         if self.membership.found:
             self.membership.advance([packet.roll for packet in packets if packet.roll])
             complete = not self.membership.found
-            iteration.may_hand_over = complete and all_know_the_descent(self.membership.known)
+            iteration.may_hand_over = complete and all_hand_over(self.membership.known)
         self._flooding.advance(packets)
         for peer in self.peers:
             del peer.inbox[iteration.rounds]
-        shares = [self._codec.decode(packet) for packet in packets]
-        if iteration.descending:
-            shares = list(map(decode_poll, shares, packets))
-        self._consensus.load(iteration.share, shares, [packet.layers for packet in packets])
-        iteration.advance(self._consensus)
+        if iteration.descending or len(alike) < len(packets):
+            self.tree.incoming = [packet.tree_message for packet in packets]
+        else:
+            shares = [self._codec.decode(packet) for packet in packets]
+            self._consensus.load(iteration.share, shares, [packet.layers for packet in packets])
+        try:
+            if iteration.descending or len(alike) == len(packets):
+                iteration.advance(self._consensus)
+            else:
+                iteration.join_descent(self.tree.began(iteration.rounds))
+        except MessageError:
+            self.broken = True
+            return False
+        self.tree.incoming = ()
         while len(self._stamps) > 1 and self._stamps[1][0] <= iteration.answer_round:
             self._stamps.popleft()
         self.waiting = False
         return True
 
     def _local(self, cost: Objective) -> Costs:
-        return Costs.of(
-            self._codec.algebra, [cost], self._start, constrained=bool(self.constraints)
-        )
-
-    def _region(self) -> Region | None:
-        """Return the constraints that have reached every robot, for the descent that begins.
-
-        Plain mixing takes new costs until then. Ours that are too new get a solve of their own.
-        """
-        region = self._flooding.region(self.iteration.rounds - 1 - self.identity.hops)
-        if (counting := self._flooding.by_robot.get(self._own.name, ())) != self.constraints:
-            self.constraints = counting
-            self.set_constraints(self._next_constraints)
-        return region or None
+        descend = bool(self.constraints) or self._settings.mixing_in_use == "tree"
+        return Costs.of(self._codec.algebra, [cost], self._start, descend=descend)
 
     def _packet_of(self, peer: Peer) -> Packet | None:
         packet = peer.inbox.get(self.iteration.rounds)

@@ -10,7 +10,6 @@ from cadgt_ros.problem.graphs.graph import metropolis_weight
 from cadgt_ros.protocol.packet import Floats
 from cadgt_ros.solver.algebra import Value
 from cadgt_ros.solver.error_bound import SIGNAL_COUNT, Signals
-from cadgt_ros.solver.max_consensus_poll import Poll
 from cadgt_ros.solver.neighbor_exchange import CostChange, Field, Share
 
 _INDEX = {field: index for index, field in enumerate(Share._fields)}
@@ -24,12 +23,8 @@ class LocalConsensus:
 
     def __init__(self, hops: int) -> None:
         self.layers = list(Signals()) * hops
-        """Layers 0 to m − 1, by rows. Layer ℓ is the maximum within ℓ links, ℓ rounds ago.
-
-        One request for a descent for each layer follows those, unless they are all zero.
-        """
+        """Layers 0 to m − 1, by rows. Layer ℓ is the maximum within ℓ links, ℓ rounds ago."""
         self._size = hops * SIGNAL_COUNT
-        self._wide_size = self._size + hops
         self.neighbor_weight = 0.0
         self._all_layers = self.layers
         self._own_weight = 1.0
@@ -73,29 +68,18 @@ class LocalConsensus:
             largest_difference = size if size > largest_difference else largest_difference
         return largest_difference
 
-    def max_consensus(self, signals: Signals, needs_descent: bool) -> tuple[Signals, bool]:
+    def max_consensus(self, signals: Signals) -> Signals:
         """Shift the layers up by one, and return the top one."""
-        layers, size = self.layers, self._size
+        layers = self.layers
         for theirs in self._their_layers:
-            if len(theirs) != len(layers):
-                layers, theirs = self.widened(layers), self.widened(theirs)  # noqa: PLW2901
             layers = [b if b > a else a for a, b in zip(layers, theirs, strict=True)]
-        self._all_layers = shifted = [*map(float, signals), *layers[:size]]
-        self.layers, top = shifted[:size], Signals._make(shifted[size:])
-        if len(layers) == size and not needs_descent:
-            return top, False
-        *requests, descent_requested = float(needs_descent), *self.widened(layers)[size:]
-        if any(requests):
-            self.layers += requests
-        return top, descent_requested > 0.0
+        self._all_layers = shifted = [*map(float, signals), *layers]
+        self.layers = shifted[: self._size]
+        return Signals._make(shifted[self._size :])
 
-    def widened(self, layers: Floats) -> list[float]:
-        """Return layers with their requests, zero or not, and with no poll."""
-        return [*layers[: self._wide_size], *[0.0] * (self._wide_size - len(layers))]
-
-    def ballots(self) -> list[Poll]:
-        """Return the neighbours' ballots."""
-        return [share.ballot for share in self._shares if share.ballot]
+    def clear(self) -> None:
+        """Empty the layers, which a descent leaves behind at different rounds."""
+        self._all_layers = self.layers = [0.0] * self._size
 
     def change_of_cost(self) -> CostChange | None:
         """Return the news of a change of cost under plain mixing, while it is in any layer."""

@@ -14,7 +14,6 @@ from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.solver.error_bound import SIGNAL_COUNT
-from cadgt_ros.solver.max_consensus_poll import BALLOT_SIZE, PROPOSAL_SIZE
 from cadgt_ros.solver.plain.sigma_estimate import PROBES
 
 Floats: TypeAlias = Sequence[float]
@@ -25,6 +24,7 @@ RoundId: TypeAlias = tuple[int, int, int]
 _MAX_COUNTER = 2**63  # Leaves room to count on without overflowing a message's uint64.
 _LONG = 200  # More numbers than this are quicker to check as an array.
 _MAX_VALUE = 1e150  # The product of two such values is still finite.
+_NOT_MODEST = "it holds a value that is NaN, infinite or enormous"
 
 
 class Member(NamedTuple):
@@ -95,14 +95,14 @@ class Packet(NamedTuple):
         return self.roll.links if self.roll and self.round else ()
 
     @property
-    def quadratic(self) -> bool:
-        """Whether the layers hold the signals of a quadratic solve, and nothing more."""
-        return len(self.layers) <= self.hops * SIGNAL_COUNT
+    def descending(self) -> bool:
+        """Whether it is a round of a descent, which has no y, step, curvature or probe."""
+        return bool(self.epoch) and not len(self.y)
 
     @property
-    def poll(self) -> Floats:
-        """In a descent, the values of the poll, which follow the signals and the requests."""
-        return self.layers[self.hops * (SIGNAL_COUNT + 1) :]
+    def tree_message(self) -> Floats:
+        """In a descent, what the sender tells the tree, which travels as `layers`."""
+        return self.layers if self.descending else ()
 
 
 def header(member: Member, settings: Settings) -> tuple[str, int, str, float]:
@@ -144,25 +144,24 @@ def _round_fault(packet: Packet, dimension: int) -> str | None:
     sizes = (len(y), len(step), len(curvature), len(probe), len(layers))
     triangle = dimension * (dimension + 1) // 2
     wanted = (dimension, dimension, triangle, PROBES, packet.hops * SIGNAL_COUNT)
-    if sizes != wanted and (sizes[:-1] != wanted[:-1] or sizes[-1] not in _longer(packet)):
+    if not any(sizes[:-1]):
+        return None if _modest((*packet.x, _largest(layers))) else _NOT_MODEST
+    if sizes != wanted:
         return f"its y, step, curvature, probe and layers have sizes {sizes}, not {wanted}"
-    signed: Floats = ()
-    if sizes != wanted and (poll := packet.poll):
-        signed = (poll[0], *poll[-PROPOSAL_SIZE:])
-        layers = [*layers[: -len(poll)], *map(abs, poll)]
-    if triangle > _LONG:
-        curvature = (float(np.max(np.abs(curvature))),)
-    if not math.hypot(*packet.x, *y, *step, *curvature, *probe, *signed) < _MAX_VALUE:
-        return "it holds a value that is NaN, infinite or enormous"
+    if not _modest((*packet.x, *y, *step, _largest(curvature), *probe)):
+        return _NOT_MODEST
     if not (min(layers) >= 0.0 and sum(layers) >= 0.0):
         return "its layers hold a value that is NaN or negative"
     return None
 
 
-def _longer(packet: Packet) -> tuple[int, ...]:
-    """Return the other sizes that the sender's layers may have."""
-    with_requests = packet.hops * (SIGNAL_COUNT + 1)
-    return with_requests, with_requests + 1 + BALLOT_SIZE
+def _modest(values: Floats) -> bool:
+    return math.hypot(*values) < _MAX_VALUE
+
+
+def _largest(values: Floats) -> float:
+    """Return about the largest size among some numbers, or NaN if any is."""
+    return float(np.max(np.abs(values))) if len(values) > _LONG else math.hypot(*values)
 
 
 def _postings_fault(packet: Packet) -> str | None:

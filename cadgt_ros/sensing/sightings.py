@@ -40,6 +40,8 @@ class Sighting:
             term if term.loss.name == "squared" else with_loss(term, loss="squared")
             for term in terms
         )
+        if not all(term.measures for term in self.terms):
+            raise InputError("a price is no sighting")
         self.time = time
         self._cost = Sum(self.terms)
         self.linear = self._cost.convex

@@ -70,14 +70,14 @@ def _boundaries(
 ) -> list[Ball | tuple[complex, float]]:
     """Return circles, and half-planes as an outward unit normal and a distance from the origin."""
     constraint, plane = held.constraint, list(plane)
-    if (as_linear := constraint.as_linear(region.dimension)) is None:
+    if (linear := constraint.as_linear(region.dimension)) is None:
         assert isinstance(constraint, Ball)
         entries = constraint.entries(region.dimension).tolist()
         if sorted(entries) != plane:
             return []
         return [Ball(constraint.center[np.argsort(entries)], constraint.radius)]
     boundaries: list[Ball | tuple[complex, float]] = []
-    for row, lower, upper in zip(*as_linear, strict=True):
+    for row, lower, upper in zip(*linear, strict=True):
         if (normal := complex(*row[plane])) and not np.delete(row, plane).any():
             sides = ((normal, upper), (-normal, -lower))
             boundaries += [(way / abs(way), end / abs(way)) for way, end in sides if end < np.inf]

@@ -10,12 +10,12 @@ from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.goodness_of_fit import Fit
 from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation.result import Result
+from cadgt_ros.simulation.team_tree import TeamTree
 from cadgt_ros.simulation.trace import Recorder
 from cadgt_ros.solver.algebra import MATRICES, NUMBERS, Algebra, Value, matrices_like, shaped_like
 from cadgt_ros.solver.error_bound import Signals
 from cadgt_ros.solver.iteration import Iteration
 from cadgt_ros.solver.local_cost import Costs, Quadratic
-from cadgt_ros.solver.max_consensus_poll import Poll
 from cadgt_ros.solver.neighbor_exchange import Field, Share
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.sigma_estimate import draw_probes
@@ -30,7 +30,7 @@ class _TeamExchange:
         self._weights = team.graph.weights
         self.neighbor_weight = 1.0 - float(self._weights.diagonal().min())
         self._ends = team.graph.edges.T.copy()
-        self._delayed = deque([(Signals(), False)] * team.hops)
+        self._delayed = deque([Signals()] * team.hops)
 
     def average(self, field: Field) -> Value:
         values = getattr(self.share, field)
@@ -50,16 +50,10 @@ class _TeamExchange:
         sizes = (measure(own.take(end, axis=0), differences).max(initial=0.0) for end in self._ends)
         return max(sizes)
 
-    def max_consensus(self, signals: Signals, needs_descent: bool) -> tuple[Signals, bool]:
+    def max_consensus(self, signals: Signals) -> Signals:
         """Delay the team's maximum by m rounds, which is what m ≥ diameter layers do."""
-        self._delayed.append(
-            (Signals._make(float(np.asarray(s).max()) for s in signals), needs_descent)
-        )
+        self._delayed.append(Signals._make(float(np.asarray(s).max()) for s in signals))
         return self._delayed.popleft()
-
-    def ballots(self) -> list[Poll]:
-        """Return none, since the share's own is cast for the whole team."""
-        return []
 
     def announce_change(self) -> None:
         """Do nothing, as no cost changes."""
@@ -73,10 +67,11 @@ def _costs(team: Team, algebra: Algebra, x: Value) -> Costs:
     def objectives() -> list[Objective]:
         return [team.cost(index) for index in range(len(team.names))]
 
-    if team.given and not team.region:
+    descend = bool(team.region) or team.settings.mixing_in_use == "tree"
+    if team.given and not descend:
         h, b = matrices_like(team.curvatures, x), shaped_like(team.targets, x)
         return Costs(Quadratic(algebra, h, b), False, objectives)
-    costs = Costs.of(algebra, objectives(), x, constrained=bool(team.region))
+    costs = Costs.of(algebra, objectives(), x, descend=descend)
     return costs._replace(names=team.names)
 
 
@@ -98,7 +93,8 @@ def simulate(
         algebra,
         costs=_costs(team, algebra, x),
         warm_start=WarmStart(x),
-        region=lambda: team.region or None,
+        tree=TeamTree(team),
+        region=lambda _: team.region,
         x=x,
         probe=draw_probes(team.settings.seed, team.names),
         degree=team.graph.degrees,
@@ -109,7 +105,8 @@ def simulate(
     exchange = _TeamExchange(team)
     recorder = Recorder(team) if trace else None
     while iteration.phase is Phase.SOLVING:
-        exchange.share = iteration.share
+        if not iteration.descending:
+            exchange.share = iteration.share
         iteration.advance(exchange)
         if recorder:
             recorder.add(

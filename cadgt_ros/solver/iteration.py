@@ -1,11 +1,12 @@
 """One solve, from its start to its verdict.
 
-1. Every solve opens as one of quadratics: `Blocks` under Chebyshev mixing, `Steps` under plain.
-2. A robot whose cost is not quadratic, or that has constraints, *requests a descent*.
-   When that reaches the top layer, m rounds later, all robots hand over to `Search` together.
-   They also do so if the quadratic strategy cannot prove an answer in the user's units.
+1. A solve of quadratics is CA-DGT's: `Blocks` under Chebyshev mixing, `Steps` under plain.
+2. A robot that has another cost, a constraint or `mixing: tree` begins a `Descent` instead, and so
+   does each robot that hears one. CA-DGT also hands over if it can prove no answer in the user's
+   units.
 3. The strategy's verdict ends the solve. The next round, whenever it comes, starts another from the
-   newest costs, and the last answer stands until that has its own.
+   newest costs, and the last answer stands until that has its own. A descent keeps its tree for
+   that, and hands back to CA-DGT if no robot needs it any more.
 
 `Steps` has no need of a verdict between costs: it takes a new one in its stride.
 """
@@ -21,14 +22,16 @@ from cadgt_ros.solver.chebyshev.mixer import Mixer
 from cadgt_ros.solver.iteration_state import Handover, State, Strategy
 from cadgt_ros.solver.local_cost import Costs
 from cadgt_ros.solver.neighbor_exchange import Exchange
-from cadgt_ros.solver.nonlinear.continuation import Search
+from cadgt_ros.solver.nonlinear.descent import Descent, Tree
 from cadgt_ros.solver.phase import Phase
 from cadgt_ros.solver.plain.steps import Steps
 from cadgt_ros.solver.warm_start import WarmStart
 
 
 class Iteration(State):
-    """CA-DGT on a fixed set of links."""
+    """The solves on a fixed set of links."""
+
+    _strategy: Strategy
 
     def __init__(
         self,
@@ -36,7 +39,8 @@ class Iteration(State):
         *,
         probe: Value,
         warm_start: WarmStart,
-        region: Callable[[], Region | None],
+        tree: Tree,
+        region: Callable[[int], Region],
         **state: Any,
     ) -> None:
         """Set up for the first round.
@@ -45,22 +49,28 @@ class Iteration(State):
             algebra: That of the values.
             probe: ν₀, from which σ is estimated.
             warm_start: Is told of every outcome, and gives the start of each later solve.
-            region: Gives the team's constraints, if it has any, m + 1 rounds into a solve.
+            tree: Carries the sums of a descent.
+            region: Gives the team's constraints that counted in a round, as far as they are known.
             state: The arguments of `State`.
+
+        Raises:
+            CostError: As `advance` does.
         """
         super().__init__(algebra, **state)
         self.solve_round = 0
         """The round in which the latest solve began."""
-        self._probe, self._warm_start, self._region = probe, warm_start, region
-        self._search = Search(self, warm_start)
-        self._mixer = None if self.settings.mixing_in_use == "plain" else Mixer(self, probe)
-        self._quadratic = Blocks(self, self._mixer) if self._mixer else Steps(self, probe)
-        self._strategy: Strategy = self._quadratic
+        self.handed_over = False
+        """CA-DGT could prove nothing in it, and a descent has taken over."""
+        self._probe, self._warm_start = probe, warm_start
+        self._descent = Descent(self, tree, warm_start, region)
+        self._averaging: Blocks | Steps | None = None
+        """CA-DGT, with its estimates. A descent stops them at different rounds, so they go."""
+        self._begin(self.x)
 
     @property
     def descending(self) -> bool:
-        """Whether the latest solve has been handed over to a descent."""
-        return self._strategy is self._search
+        """Whether the latest solve is a descent, so that its rounds are the tree's."""
+        return self._averaging is None
 
     def admits_cost(self, *, same_curvature: bool) -> bool:
         """Return whether a cost that is waiting may count from the coming round."""
@@ -76,28 +86,59 @@ class Iteration(State):
         """Get ready to send a round, with new costs if they are given."""
         self.costs = costs or self.costs
         if not self._strategy.goes_on(costs, exchange):
-            self.phase, self.outdated = Phase.SOLVING, self.error_bound < math.inf
-            self.solve_round = self.rounds
-            self.last_round = self.rounds + self.settings.max_rounds
-            self._strategy = self._quadratic
-            self._quadratic.begin(self._warm_start.start(self.answer))
+            self._new_solve(self.rounds)
+            self._begin(self._warm_start.start(self.answer))
 
     def advance(self, exchange: Exchange) -> None:
         """Run one round.
 
         Raises:
             CostError: If a user's function fails, and shorter steps do not help.
+            MessageError: If the robots of a descent are not in step.
         """
         self.rounds += 1
         outcome = self._strategy.advance(exchange)
         if isinstance(outcome, Handover):
-            mixer = self._mixer or Mixer(self, self._probe)
-            self._strategy = self._search
-            outcome = self._search.begin(outcome, mixer, self._region())
+            self.handed_over = not self.descending
+            (self._descend if self.handed_over else self._average)(outcome.x)
+            outcome = Phase.SOLVING
+        self._end_round(outcome)
+
+    def join_descent(self, began: int) -> None:
+        """Finish a round of CA-DGT in which we hear of a descent that began in an earlier one."""
+        self._new_solve(began)
+        self.rounds += 1
+        self._descend(self.x)
+        self._end_round(Phase.SOLVING)
+
+    def _end_round(self, outcome: Phase) -> None:
         if outcome is Phase.CONVERGED:
             self._warm_start.found(self.answer)
         elif outcome is Phase.SOLVING and self.rounds >= self.last_round:
             outcome = Phase.EXHAUSTED
-            if self.descending:
-                self._search.give_up()
+            self._strategy.give_up()
         self.phase = outcome
+
+    def _new_solve(self, began: int) -> None:
+        self.phase, self.outdated = Phase.SOLVING, self.error_bound < math.inf
+        self.solve_round, self.handed_over = began, False
+        self.last_round = began + self.settings.max_rounds
+
+    def _begin(self, x: Value) -> None:
+        if self.costs.needs_descent or self._descent.next_opening:
+            self._descend(x)
+        elif self._averaging:
+            self._averaging.begin(x)
+        else:
+            self._average(x)
+
+    def _average(self, x: Value) -> None:
+        self.restart(x)
+        self.sigma, self.settled = 0.0, False
+        plain = self.settings.mixing_in_use == "plain"
+        averaging = Steps(self, self._probe) if plain else Blocks(self, Mixer(self, self._probe))
+        self._strategy = self._averaging = averaging
+
+    def _descend(self, x: Value) -> None:
+        self._strategy, self._averaging, self.following = self._descent, None, False
+        self._descent.begin(x)

@@ -18,11 +18,9 @@ _FREE = ActiveSet()
 
 
 class Handover(NamedTuple):
-    """A quadratic strategy's word that a descent must go on from here."""
+    """CA-DGT's word that a descent must go on from here, or the reverse."""
 
     x: Value
-    agreed: bool
-    """Every robot has this very x."""
 
 
 class Strategy(Protocol):
@@ -40,12 +38,15 @@ class Strategy(Protocol):
     def needs_epoch(self, *, cost_waits: bool) -> bool:
         """Return whether only a new epoch should go on from here."""
 
+    def give_up(self) -> None:
+        """Note that the solve ends here with no proof."""
+
 
 class State:
     """One robot's part in the solves of one set of links, or a whole team's."""
 
     share: Share
-    """What to send for the coming exchange."""
+    """What CA-DGT sends for the coming exchange."""
 
     def __init__(
         self,
@@ -105,13 +106,10 @@ class State:
         """Start y and Ĥ afresh from the quadratic cost at x."""
         self.tracker = GradientTracker(self.algebra, self.costs.quadratic, x)
 
-    def set_answer(
-        self, x: Value, error_bound: float, *, local: bool = False, active_set: ActiveSet = _FREE
-    ) -> None:
-        """Make x the answer, for the costs of this solve."""
+    def set_answer(self, x: Value, error_bound: float) -> None:
+        """Make x the answer of CA-DGT, for the costs of this solve."""
         self.answer, self.error_bound, self.outdated = x, error_bound, False
-        self.mean_curvature, self.local = self.share.curvature, local
-        self.active_set = active_set
+        self.mean_curvature, self.local, self.active_set = self.share.curvature, False, _FREE
         self.answer_round = self.rounds - 1 - self.hops
 
     def record_decision(self, *facts: float) -> None:

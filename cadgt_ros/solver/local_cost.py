@@ -75,9 +75,9 @@ class Costs(NamedTuple):
     """The costs of the robots that one iteration runs: a node's one, or the simulator's all."""
 
     quadratic: LocalCost
-    """They themselves, or zero if they summon a descent."""
+    """They themselves, or zero if they need a descent."""
     needs_descent: bool
-    """Some cost is not quadratic, or there are constraints."""
+    """Some cost is not quadratic, there are constraints, or the mixing is the tree."""
     objectives: Callable[[], Sequence[Objective]]
     """Gives one for each robot. Only a descent asks, since a large team has them as arrays."""
     names: Sequence[str] = ()
@@ -85,10 +85,10 @@ class Costs(NamedTuple):
 
     @classmethod
     def of(
-        cls, algebra: Algebra, costs: Sequence[Objective], x: Value, *, constrained: bool = False
+        cls, algebra: Algebra, costs: Sequence[Objective], x: Value, *, descend: bool = False
     ) -> "Costs":
-        """Return the costs for values that are shaped like x."""
-        needs_descent = constrained or not all(cost.quadratic for cost in costs)
+        """Return the costs for values that are shaped like x. `descend` asks for a descent."""
+        needs_descent = descend or not all(cost.quadratic for cost in costs)
         given = [cost for cost in costs if isinstance(cost, Cost) and cost.given]
         quadratic: LocalCost
         if needs_descent:

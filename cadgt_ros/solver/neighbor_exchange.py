@@ -5,9 +5,8 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from cadgt_ros.solver.algebra import Value
 from cadgt_ros.solver.error_bound import Signals
-from cadgt_ros.solver.max_consensus_poll import Poll
 
-Field: TypeAlias = Literal["x", "y", "step", "curvature", "probe", "rise"]
+Field: TypeAlias = Literal["x", "y", "step", "curvature", "probe"]
 
 
 class Share(NamedTuple):
@@ -18,10 +17,6 @@ class Share(NamedTuple):
     step: Value
     curvature: Value
     probe: Value
-    rise: Value = 0.0
-    """In a descent: its mean is by how much the last step has raised the mean cost."""
-    ballot: Poll | None = None
-    """In a descent: the robot's ballot, merged with all that it has heard in this poll."""
 
 
 class CostChange(NamedTuple):
@@ -47,11 +42,8 @@ class Exchange(Protocol):
     ) -> Value:
         """Return the largest `measure(own, neighbour's field − own field)`. `own` may be None."""
 
-    def max_consensus(self, signals: Signals, needs_descent: bool) -> tuple[Signals, bool]:
-        """Feed max-consensus, and return its top layer. It also carries requests for a descent."""
-
-    def ballots(self) -> list[Poll]:
-        """Return the neighbours' ballots."""
+    def max_consensus(self, signals: Signals) -> Signals:
+        """Feed max-consensus, and return its top layer."""
 
     def announce_change(self) -> None:
         """Have the news of a new cost leave in the same round as the cost's effects."""

@@ -34,7 +34,10 @@ _MEANINGS = {
     Phase.SOLVING: "still solving",
     Phase.CONVERGED: "within the tolerance of the optimum",
     Phase.PARTIAL: "converged for the robots that are there, but some are missing",
-    Phase.SINGULAR: "the curvatures of the robots that are there have a singular sum",
+    Phase.SINGULAR: (
+        "there is more than one optimum: the curvatures of the robots that are there have a "
+        "singular sum, and no constraint makes up for it"
+    ),
     Phase.STALLED: (
         "the error bound stopped falling: the tolerance is finer than rounding allows, "
         "or the rule found no step"
@@ -42,7 +45,7 @@ _MEANINGS = {
     Phase.EXHAUSTED: "max_rounds ran out before the error bound met the tolerance",
     Phase.UNPROVEN: (
         "x stopped moving, but is not proven to be a minimum: a cost has no hessian_lipschitz, "
-        "or the curvature there is not positive, not smooth, or too badly scaled"
+        "or the curvature there is negative, not smooth, or too badly scaled"
     ),
     Phase.FAILED: "this robot's cost failed, so it has left the team until it gets another",
     Phase.INFEASIBLE: "the constraints exclude each other, until one of them changes or leaves",

@@ -12,7 +12,9 @@ class WarmStart:
     """One robot's memory of good starts. It outlives the epochs."""
 
     def __init__(self, guess: Value) -> None:
-        self._guess = guess
+        self.guess = guess
+        self.misfit_solves = 0
+        """How many solves in a row have ended with many measurements that do not fit."""
         self._proven: Value | None = None
         self._lost = False
 
@@ -34,4 +36,4 @@ class WarmStart:
         if not self._lost:
             return latest
         x, self._proven, self._lost = self._proven, None, False
-        return self._guess if x is None else x
+        return self.guess if x is None else x

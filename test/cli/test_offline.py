@@ -76,7 +76,7 @@ def test_certify_gives_the_papers_step_for_its_ring(call):
     assert result["true_radius"] < result["radius"] <= result["table_radius"]
 
 
-@pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
+@pytest.mark.parametrize("mixing", ["chebyshev", "plain", "tree"])
 def test_certify_forecasts_the_rounds_of_the_mixing_in_use(call, mixing):
     forecast, run = (
         json.loads(call(command, "ring5", "--mixing", mixing, "--json")[1])
@@ -84,6 +84,15 @@ def test_certify_forecasts_the_rounds_of_the_mixing_in_use(call, mixing):
     )
     assert forecast["mixing"] == mixing
     assert forecast["rounds"] == pytest.approx(run["rounds"], rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("team", "descends"), [("beacon", True), ("fenced", True), ("ring5", False)]
+)
+def test_certify_says_that_its_figures_hold_for_quadratics_alone(call, team, descends):
+    said = "hold for quadratics with no constraints alone"
+    assert (said in call("certify", team)[1]) == descends
+    assert (said in json.loads(call("certify", team, "--json")[1]).get("note", "")) == descends
 
 
 def test_certify_takes_sigma_and_eta(call):

@@ -1,8 +1,11 @@
 import dataclasses
+import sys
 
 import numpy as np
 import pytest
+from scipy import sparse
 
+from cadgt_ros import Box, Linear, Team, solve_team
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.costs.quadratic import Cost
 
@@ -91,3 +94,28 @@ def test_a_least_squares_cost_has_the_value_and_gradient_of_its_rows(count, unit
 def test_unusable_rows_are_refused(values, weights, cause):
     with pytest.raises(InputError, match=cause):
         Cost.from_least_squares(np.eye(2), values, weights)
+
+
+def test_a_fit_on_the_tails_of_gaussians_is_accepted_and_right():
+    assert Cost.from_least_squares([[1, np.exp(-81)]], [1]).b == pytest.approx([1, 0])
+    places, centres = np.linspace(0, 40, 120), np.linspace(0, 40, 21)
+    rows, values = np.exp(-((places[:, None] - centres) ** 2)), np.sin(places / 3)
+    shares = zip(np.split(rows, 8), np.split(values, 8), strict=True)
+    costs = [Cost.from_least_squares(*share) for share in shares]
+    result = solve_team(Team.from_costs([costs[0] + costs[1], *costs[2:]], "path"))
+    assert result.converged
+    assert np.linalg.norm(result.x[0] - np.linalg.lstsq(rows, values, rcond=None)[0]) <= 1e-6
+
+
+def test_a_sparse_matrix_will_do():
+    matrix = sparse.diags([1.0, 2.0]).tocsr()
+    assert Cost(matrix, [0, 0]).h.tolist() == Linear(matrix, 0).rows.tolist() == [[1, 0], [0, 2]]
+    assert Cost.from_least_squares(matrix, [1, 4]).b.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("huge", [np.float32(1e30), sys.float_info.max])
+def test_a_huge_bound_is_open(huge):
+    assert Box([-huge, 0], huge) == Box([None, 0])
+    assert Linear([1, 1], 0, huge) == Linear([1, 1], 0)
+    with pytest.raises(InputError, match="lower must be at most 1e"):
+        Box(huge)

@@ -15,6 +15,7 @@ UNKNOWNS = Unknowns({"a": 3, "clock": 1, "b": 3, "c": 3, "compass": 1})
 FORMS = [
     (kind, relative, offset)
     for kind, relative, offset in itertools.product(KINDS, (False, True), (False, True))
+    if KINDS[kind].measures
     if not (relative and kind == "range_difference") and not (offset and kind == "position")
 ]
 every_form = pytest.mark.parametrize(("kind", "relative", "offset"), FORMS)

@@ -217,7 +217,7 @@ def optimum(truths):
     return inverse(hessian) @ sum(rows.T @ weight @ values for weight, rows, values in truths)
 
 
-def entry_shape(result, truth):
+def holds(result, truth):
     """Return whether every robot is within the bound, in exact arithmetic."""
     if result.error_bound == math.inf:
         return not result.converged
@@ -235,7 +235,7 @@ def random_team(seed):
     drawn = [draw(way, random, units, origin, random.choice([0, 2, 5])) for way in ways]
     settings = {
         "tolerance": units.max() * 10 ** random.uniform(-9, -3),
-        "mixing": "plain" if seed % 10 == 9 else "chebyshev",
+        "mixing": "plain" if seed % 10 == 9 else "tree" if seed % 5 < 3 else "chebyshev",
         "max_rounds": 1500,
     }
     graph = str(random.choice(["path", "ring", "star", "complete"]))
@@ -257,7 +257,7 @@ def test_no_bound_of_a_quadratic_team_is_false():
             continue
         result = solve_team(team, **settings)
         endings[result.phase.name] += 1
-        assert result.error_bound == math.inf or entry_shape(result, optimum(truths)), seed
+        assert result.error_bound == math.inf or holds(result, optimum(truths)), seed
     print(dict(endings))
     assert endings["CONVERGED"] >= 0.84 * TEAMS  # 85% of the first 240, and 87% of 20,000.
 
@@ -311,14 +311,14 @@ def test_an_awkward_team_converges_with_a_true_bound(name, mixing):
     make, tolerance = AWKWARD[name]
     costs, truths = zip(*make(), strict=True)
     result = solve_team(Team.from_costs(costs, "path"), tolerance=tolerance, mixing=mixing)
-    assert entry_shape(result, optimum([each for own in truths for each in own]))
+    assert holds(result, optimum([each for own in truths for each in own]))
     assert result.converged
 
 
 def test_underflow_gives_no_false_bound():
     with contextlib.suppress(InputError):
         result = solve([1e-90] * 2, [1e-240] * 2, "path", tolerance=1e-250, max_rounds=2000)
-        assert entry_shape(result, Fraction(1e-240))
+        assert holds(result, Fraction(1e-240))
 
 
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-3])
@@ -334,7 +334,7 @@ def test_single_precision_gives_no_false_bound(tolerance):
 
     centres = np.float32([50.1, 49.7, 50.6])
     result = solve_team(Team.from_costs(map(cost, centres), "path"), tolerance=tolerance)
-    assert entry_shape(result, exact(centres.astype(float)).sum() / 3)
+    assert holds(result, exact(centres.astype(float)).sum() / 3)
     assert result.converged == (tolerance > 1e-5)
 
 
@@ -346,4 +346,4 @@ def test_a_fit_to_raw_times_is_proven(times, make):
         costs, truths = zip(*fits(*times, 3 + 7 * seed % 8, seed, make), strict=True)
         result = solve_team(Team.from_costs(costs, "ring"), tolerance=1e-3)
         assert result.converged, seed
-        assert entry_shape(result, optimum([each for own in truths for each in own])), seed
+        assert holds(result, optimum([each for own in truths for each in own])), seed

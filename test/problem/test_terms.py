@@ -18,10 +18,11 @@ from cadgt_ros import (
     RangeCost,
     Team,
 )
-from cadgt_ros.problem.costs.term_registry import KINDS
+from cadgt_ros.problem.costs.term_registry import KINDS as TERMS
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS
 
 LOSSES = ["squared", "huber", "cauchy"]
+KINDS = {name: kind for name, kind in TERMS.items() if kind.measures}
 every_term = pytest.mark.parametrize(("kind", "loss"), list(itertools.product(KINDS, LOSSES)))
 
 

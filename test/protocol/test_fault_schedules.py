@@ -1,5 +1,6 @@
-"""Random schedules of every fault. CADGT_SCHEDULES sets how many run under each mixing."""
+"""Random schedules of every fault. CADGT_SCHEDULES sets how many run."""
 
+import itertools
 import math
 import os
 
@@ -123,6 +124,15 @@ def disturb(network, team, random, draw_cost):
             network.start([name])
 
 
+def kill_the_root(network, team, random, draw_cost):
+    """Wake the team, and kill its elected robot at some moment of that solve."""
+    elected = [n for n, r in network.robots.items() if r.epoch and r.epoch.tree.root is not None]
+    if elected:
+        network.set_cost(elected[0], draw_cost(random, team.dimension))
+        network.run(random.exponential(6 * network.faults.latency))
+        network.kill(elected[0])
+
+
 def components(network, team):
     graph = nx.Graph()
     graph.add_nodes_from(network.robots)
@@ -147,6 +157,8 @@ def run_schedule(seed, mixing, draw_cost, *, thin=False, constrained=False):
             disturb(network, team, random, draw_cost)
             if constrained and network.robots:
                 constrain(network, random)
+            if seed % 3 == 1 and random.random() < 0.4:
+                kill_the_root(network, team, random, draw_cost)
 
         network.faults = Faults(latency=0.002)
         # The last stray packet may bring a dead robot back to mind, for one more timeout.
@@ -158,10 +170,15 @@ def run_schedule(seed, mixing, draw_cost, *, thin=False, constrained=False):
     return team, network, auditor
 
 
-@pytest.mark.parametrize("mixing", ["chebyshev", "plain"])
-@pytest.mark.parametrize("seed", range(SCHEDULES))
+@pytest.mark.parametrize(
+    ("mixing", "seed"),
+    [
+        *itertools.product(["chebyshev", "plain"], range(SCHEDULES)),
+        *itertools.product(["tree"], range(SCHEDULES // 3)),
+    ],
+)
 def test_every_component_reaches_its_optimum_and_no_bound_is_false(seed, mixing):
-    thin = seed % (4 if mixing == "chebyshev" else 50) == 3  # Plain mixing is slow on those.
+    thin = seed % (50 if mixing == "plain" else 4) == 3  # Plain mixing is slow on those.
     team, network, auditor = run_schedule(seed, mixing, random_cost, thin=thin)
     for names in components(network, team):
         best = optimum([network.robots[name].cost for name in names], None)

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import re
 import sys
 from types import SimpleNamespace
 
@@ -32,6 +33,7 @@ def classes_of(release, folder):
             patch.delitem(sys.modules, name)
         package = importlib.import_module("cadgt_ros")
         classes = SimpleNamespace(
+            version="0.2" if release == THIRD else "0.1",
             Cost=package.Cost,
             PositionCost=package.PositionCost,
             packet=importlib.import_module("cadgt_ros.protocol.packet"),
@@ -151,19 +153,41 @@ def test_with_one_of_them_a_team_stalls_as_they_do_and_stays_whole(old):
     assert epochs(network) == [1] * 4
 
 
+def test_where_release_0_2_hands_a_stall_over_the_team_parts_for_good_and_says_why(tmp_path):
+    network = mixed(classes_of(THIRD, tmp_path), PATH.with_settings(tolerance=1e-20), "ab")
+    network.run(12.0)
+    settled = epochs(network)
+    network.run(12.0)
+    assert epochs(network) == settled
+    for name, robot in network.robots.items():
+        side = tuple("ab" if name in "ab" else "cd")
+        assert (robot.phase, robot.report().members) == (Phase.STALLED, side)
+    assert "'b': it runs cadgt_ros 0.2" in network.robots["c"].warnings.take()[0]
+
+
+def test_they_refuse_the_tree_and_say_why(either):
+    network = mixed(either, PATH, "ab")
+    network._team = PATH.with_settings(mixing="tree")
+    network.start("cd")
+    network.run(8.0)
+    assert "its mixing is 'chebyshev' and ours is 'tree'" in network.robots["c"].warnings.take()[0]
+    assert re.search("'tree'|needs cadgt_ros 0.3", network.robots["b"].notices.take()[0])
+    assert {robot.phase for robot in network.robots.values()} == {Phase.PARTIAL}
+
+
 @EITHER_MIXING
 @pytest.mark.parametrize("robust", "abcd")
-def test_on_other_costs_they_part_for_good_say_why_and_meet_again(old, mixing, robust):
-    network = mixed(old, PATH.with_settings(mixing=mixing), "ab")
-    classes, index = old if robust in "ab" else cadgt_ros, PATH.names.index(robust)
+def test_on_other_costs_they_part_for_good_say_why_and_meet_again(either, mixing, robust):
+    network = mixed(either, PATH.with_settings(mixing=mixing), "ab")
+    classes, index = either if robust in "ab" else cadgt_ros, PATH.names.index(robust)
     network.run(1.0)
     network.set_cost(robust, classes.PositionCost([1.0, 1.0], 1.0, loss="huber"))
     network.run(12.0)
     settled = epochs(network)
     network.run(20.0)
     assert epochs(network) == settled
-    assert "'c': its rule is 'needs cadgt_ros 0.2'" in network.robots["b"].notices.take()[0]
-    assert "'b': it runs cadgt_ros 0.1" in network.robots["c"].warnings.take()[0]
+    assert "'c': its rule is 'needs cadgt_ros 0.3'" in network.robots["b"].notices.take()[0]
+    assert f"'b': it runs cadgt_ros {either.version}" in network.robots["c"].warnings.take()[0]
 
     costs = [PATH.cost(i) for i in range(4)]
     costs[index] = PositionCost([1.0, 1.0], 1.0, loss="huber")

@@ -243,7 +243,7 @@ def test_namesakes_that_no_robot_hears_together_get_no_bound():
 def test_a_robot_that_refreshes_alone_starts_a_new_epoch_and_misleads_nobody():
     network = in_mid_solve()
     iteration = network.robots["c"].epoch.iteration
-    iteration._quadratic._termination.judge = lambda *_, **__: Verdict.REFRESH
+    iteration._averaging._termination.judge = lambda *_, **__: Verdict.REFRESH
     network.run(2.0)
     assert network.robots["c"].epoch.iteration is not iteration
     assert_all(network, Phase.CONVERGED, 5.5)

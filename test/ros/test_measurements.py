@@ -118,3 +118,11 @@ def test_a_failed_reading_is_left_out_with_a_warning(kind, given):
     assert [text.partition(":")[0] for text in said] == [
         f"1 of 2 {kind} measurements cannot be used"
     ]
+
+
+def test_a_price_arrives_by_name_or_by_components():
+    named = msg.NamedMeasurements(terms=[msg.NamedTerm(kind="price", of=["a"], value=[1.0, 2, 3])])
+    cost = KINDS["price"]([1, 2, 3], components=UNKNOWNS.entries("a"), dimension=7)
+    for message in (named, measurements_to_message(Measurements((cost,)), Time())):
+        (heard,) = measurements_from_message(message, 7, UNKNOWNS).terms
+        assert heard.gradient(np.zeros(7)).tolist() == UNKNOWNS.join({"a": [1, 2, 3]}).tolist()

@@ -123,7 +123,7 @@ def test_with_a_robust_term_the_releases_refuse_each_other_and_say_why(
     def apart():
         new_log.append(capfd.readouterr().err)
         return (
-            "ignoring 'new': its rule is 'needs cadgt_ros 0.2" in old_log()
+            "ignoring 'new': its rule is 'needs cadgt_ros 0.3" in old_log()
             and "ignoring 'old': it runs cadgt_ros 0.1" in "".join(new_log)
             and all(each[-1:] and each[-1].phase == Solution.PARTIAL for each in heard)
         )
@@ -170,7 +170,7 @@ def test_an_old_robot_leaves_a_team_that_gains_a_constraint_elsewhere(bench, rel
     far.set_parameters([Parameter("constraints", value="{kind: box, upper: 1}")])
     bench.until(lambda: old and near and old[-1].phase == near[-1].phase == Solution.PARTIAL)
     assert (list(old[-1].members), list(near[-1].x)) == (["old"], [1.0])
-    assert "needs cadgt_ros 0.2" in old_log()
+    assert "needs cadgt_ros 0.3" in old_log()
     far.set_parameters([Parameter("constraints", value="")])
     bench.until(converged(bench, ["old", "near", "far"], 4))
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
+from support.traffic import round_bytes
 
 from cadgt_ros.msg import Round
 from cadgt_ros.protocol.packet import Member, Packet, Roll
@@ -35,10 +36,19 @@ def test_rclpy_reads_what_is_packed(sender, dimension):
         assert deserialize_message(writer.write(sent), Round) == packet_to_message(sent)
 
 
-def test_the_layers_may_widen_for_a_cost_that_is_not_quadratic():
-    writer = round_serialization.RoundSerializer()
-    for sent in (packet(0), packet(1)._replace(layers=24 * [1.0]), packet(2)):
-        assert deserialize_message(writer.write(sent), Round) == packet_to_message(sent)
+def test_rounds_of_a_descent_may_come_between_those_of_ca_dgt():
+    writer, reader = round_serialization.RoundSerializer(), round_serialization.RoundSerializer()
+    idle = packet(1)._replace(y=[], step=[], curvature=[], probe=[], layers=[])
+    for sent in (packet(0), idle, idle, *[idle._replace(layers=16 * [1.0])] * 2, packet(2)):
+        message = packet_to_message(sent)
+        assert deserialize_message(writer.write(sent), Round) == message
+        assert plain(reader.read(serialize_message(message))) == sent
+        assert round_bytes(sent) == len(writer.write(sent))
+
+
+def test_the_benchmarks_count_a_roll_as_it_is_sent():
+    sent = packet(0)._replace(roll=Roll(1, (Member("b", 1),), (), (Member("fleet/c", 2),), ("d",)))
+    assert 0 <= len(serialize_message(packet_to_message(sent))) - round_bytes(sent) < 4
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def random_team(seed):
         parts_of(unknowns, truth[None]),
         str(random.choice(["squared", "huber", "cauchy"])),
     )
-    kinds, robots = [kind for kind in KINDS if size == 3 or kind != "elevation"], []
+    kinds, robots = [k for k in KINDS if KINDS[k].measures and (size == 3 or k != "elevation")], []
     for name in names:
         sigma = random.choice([0.3, 3])
         fix = parts[name][0] + sigma * random.normal(size=size)

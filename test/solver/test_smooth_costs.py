@@ -13,7 +13,6 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.simulation import generators
 from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.simulation.vectorized import simulate
-from cadgt_ros.solver.max_consensus_poll import BALLOT_SIZE
 from cadgt_ros.solver.phase import Phase
 
 PROBLEMS = int(os.environ.get("CADGT_PROBLEMS", "200"))
@@ -184,7 +183,7 @@ def settle(network, seconds=10.0):
 
 
 @EITHER_MIXING
-def test_a_mixed_team_of_robots_gives_the_simulators_answer_in_rounds_of_one_size(mixing):
+def test_a_mixed_team_of_robots_gives_the_simulators_answer_in_small_rounds(mixing):
     many = RangeCost(np.repeat(BEACONS, 500, 0), np.repeat(RANGES, 500), 4.0, loss="huber")
     costs = [many, Cost(0.0, [0, 0]), Cost([1.0, 0.0], [2.5, 0]), RangeCost([9, 9], 9.0, 0.5)]
     team = Team.from_costs(costs, "path", x0=[4.0, 4.0]).with_settings(mixing=mixing)
@@ -196,7 +195,7 @@ def test_a_mixed_team_of_robots_gives_the_simulators_answer_in_rounds_of_one_siz
         assert (report.phase, report.local) == (Phase.CONVERGED, True)
         assert "local minimum" in report.describe()
         assert math.dist(report.x, expected.x[0]) <= report.error_bound + expected.error_bound
-    assert max(sizes) == 9 * team.hops + 1 + BALLOT_SIZE
+    assert max(sizes) < 64  # Three models of two unknowns, whatever the number of measurements.
 
 
 def breaks_past_two(x):

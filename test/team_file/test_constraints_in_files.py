@@ -117,7 +117,10 @@ def test_python_names_a_mistake(constraints, complaint):
         pair(constraints)
 
 
-def test_only_an_equality_mends_a_singular_sum():
+def test_a_singular_sum_is_refused_unless_constraints_may_mend_it():
     assert pair(Linear([1, -1], value=1), h=[1, 0]).optimum == pytest.approx([2, 1])
+    assert pair(Box(0, 1), h=[1, 0]).region
     with pytest.raises(InputError, match="singular"):
-        pair(Box(0, 1), h=[1, 0])
+        pair(Linear([1, 0], value=1), h=[1, 0])
+    with pytest.raises(InputError, match=r"no robot's cost constrains x\[1\]"):
+        pair(Box(0, 1, components=[0]), h=[1, 0])

@@ -7,11 +7,12 @@ import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.costs.objective import CostError, Objective
+from cadgt_ros.problem.costs.objective import CostError, Expansion, Objective
 from cadgt_ros.problem.positive_definite import whiten
 
 _STEPS = 200
 _SETTLED = 1e-9  # The largest step, relative to x, that is left at a minimum.
+_FAR = 1e3  # Over the size of x: the longest step where the costs have no curvature.
 _LENGTHS = 0.5 ** np.arange(40)
 
 
@@ -19,16 +20,10 @@ def minimum_within(region: Region, costs: Sequence[Objective], start: Floats) ->
     """Return the local minimum that projected Newton steps reach from a start, or NaNs."""
     x, last = region.nearest(start), np.inf
     with contextlib.suppress(CostError):
-        for _ in range(0 if region.conflict else _STEPS):
+        for _ in range(_STEPS):
             expansions = [cost.expand(x) for cost in costs]
-            factor, definite = whiten(
-                region.with_equality_penalty(np.sum([e.hessian for e in expansions], 0))
-            )
-            if not definite:
-                factor, _ = whiten(
-                    region.with_equality_penalty(np.sum([e.model for e in expansions], 0))
-                )
-            projection = region.project(x, np.sum([e.gradient for e in expansions], 0), factor)
+            gradient = np.sum([each.gradient for each in expansions], 0)
+            projection = region.project(x, gradient, _factor(region, expansions, x, gradient))
             if not projection.valid:
                 break
             step = projection.point - x
@@ -38,6 +33,17 @@ def minimum_within(region: Region, costs: Sequence[Objective], start: Floats) ->
             most = sum(e.value + 4.0 * e.value_error for e in expansions)
             x, last = x + _backtrack(costs, x, step, most) * step, size
     return np.full_like(x, np.nan)
+
+
+def _factor(region: Region, expansions: Sequence[Expansion], x: Floats, gradient: Floats) -> Floats:
+    """Return that of the Hessian, or else of the model, or else of the model with a ridge."""
+    hessian, model = np.sum([(each.hessian, each.model) for each in expansions], 0)
+    ridge = max(np.linalg.norm(gradient) / _FAR / (1.0 + np.linalg.norm(x)), 1e-9 * model.max())
+    for curvature in (hessian, model, model + (ridge or 1.0) * np.eye(len(x))):
+        factor, definite = whiten(curvature + region.penalty(curvature))
+        if definite:
+            break
+    return factor
 
 
 def _backtrack(costs: Sequence[Objective], x: Floats, step: Floats, most: float) -> float:

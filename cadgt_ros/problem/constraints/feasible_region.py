@@ -7,14 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
+from cadgt_ros.problem.constraints.active_face import ActiveFace
 from cadgt_ros.problem.constraints.inequalities import ROUNDING, Inequalities
 from cadgt_ros.problem.constraints.infeasibility import infeasible_subset
 from cadgt_ros.problem.constraints.projection import Projection, project
-from cadgt_ros.problem.constraints.shapes import Constraint
+from cadgt_ros.problem.constraints.shapes import Constraint, Linear
+from cadgt_ros.problem.costs.objective import Flags
+from cadgt_ros.problem.extended_precision import to_double
 
 _NAMES_SHOWN = 3
 _WORTH_THINNING = 12  # Thinning out a conflict takes a search for each of its constraints.
 _INDEPENDENT = 1e-12
+_EQUALITY_PENALTY = 4.0
+_ACTIVE_PENALTY = 100.0  # It must also outweigh negative curvature across the constraint.
+_LEAST_PENALTY = 1e-6  # Of the mean diagonal, for entries that no cost speaks of.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,26 +87,22 @@ class Region:
     def __bool__(self) -> bool:
         return bool(self.constraints)
 
-    def project(self, x: Floats, gradient: Floats, factor: Floats) -> Projection:
+    def project(
+        self, x: Floats, gradient: Floats, factor: Floats, like: Projection | None = None
+    ) -> Projection:
         """Return the minimum over X of gradientᵀ(z − x) + ½(z − x)ᵀB(z − x).
 
         Args:
             x: Any point, inside or not.
             gradient: The slope at x.
             factor: F with B⁻¹ = FFᵀ, as `positive_definite.whiten` gives it.
+            like: An earlier projection, whose constraints are likely to bind again.
         """
-        return project(self._inequalities, x, gradient, factor)
+        return project(self._inequalities, x, gradient, factor, like and like.active)
 
     def nearest(self, x: Floats) -> Floats:
         """Return the point of X that is nearest to x, or x if none is found."""
         return self.project(x, np.zeros_like(x), np.eye(self.dimension)).point
-
-    def clipped(self, x: Floats) -> Floats:
-        """Return x within the bounds on single entries, which a step may miss by its rounding.
-
-        It gives the same bits on every processor.
-        """
-        return np.clip(x, *self._box)
 
     def contains(self, x: Floats) -> bool:
         """Return whether x meets every constraint, up to rounding."""
@@ -108,14 +110,56 @@ class Region:
             (self._inequalities.violations(x) <= ROUNDING * self._inequalities.sizes(x)).all()
         )
 
-    def active_set(self, binding: Iterable[int] = ()) -> ActiveSet:
-        """Return the active set of an answer, from the `binding` of its projection."""
-        held = tuple(self.constraints[index] for index in binding)
-        return ActiveSet(self.constraints, held, self.conflict)
+    def tight_normals(self, x: Floats) -> Floats:
+        """Return the normals of the inequalities that pass through x, without the equalities."""
+        inequalities = self._inequalities
+        tight = abs(inequalities.violations(x)) <= ROUNDING * inequalities.sizes(x)
+        return to_double(inequalities.normals(x)[tight & ~inequalities.equal])
+
+    def face(self, projection: Projection) -> ActiveFace:
+        """Return the constraints that pass through a valid projection's point."""
+        return ActiveFace(self._inequalities, projection)
+
+    def binding(self, projection: Projection) -> tuple[int, ...]:
+        """Return the constraints that push on a projection's point, as indices."""
+        pushing = projection.active[projection.multipliers > 0.0]
+        return tuple(np.unique(self._inequalities.sources[pushing]).tolist())
+
+    def penalty(self, curvature: Floats, projection: Projection | None = None) -> Floats:
+        """Return the curvature of a penalty on the equalities, or on what a projection lies on.
+
+        Each row is weighed by the curvature's diagonal along it, so that it suits the units of x.
+        """
+        rows, weight = self.equalities[0], _EQUALITY_PENALTY
+        if projection:
+            rows = to_double(self._inequalities.normals(projection.point)[projection.active])
+            rows, weight = rows / np.linalg.norm(rows, axis=1, keepdims=True), _ACTIVE_PENALTY
+        diagonal = abs(curvature.diagonal())
+        weights = weight * (rows * rows) @ diagonal + _LEAST_PENALTY * diagonal.mean()
+        return np.asarray((rows.T * weights) @ rows)
+
+    def of_equalities(self) -> "Region":
+        """Return the region that the equalities alone leave."""
+        rows, values = self.equalities
+        return Region(self.dimension, {"": [Linear(rows, value=values)] if len(rows) else []})
+
+    @property
+    def limited(self) -> Flags:
+        """Whether any constraint speaks of each entry of x."""
+        inequalities = self._inequalities
+        return np.asarray(inequalities.rows.any(axis=0) | inequalities.masks.any(axis=0))
+
+    @property
+    def has_inequalities(self) -> bool:
+        """Whether any constraint is no equality."""
+        return not self._inequalities.equal.all()
 
     @cached_property
     def conflict(self) -> Conflict | None:
-        """Constraints that exclude each other, if there are any."""
+        """Constraints that exclude each other, if any do by more than their rounding.
+
+        That is the rounding at the point nearest the origin. A larger x may have room.
+        """
         found = self._infeasible_subset(self.constraints)
         if found is None:
             return None
@@ -129,13 +173,9 @@ class Region:
     @cached_property
     def equalities(self) -> tuple[Floats, Floats]:
         """Orthonormal rows (K, d) and values (K,) with rows·x = values on all of X."""
-        flat = (
-            self._inequalities.rows.astype(np.float64),
-            self._inequalities.bounds.astype(np.float64),
-        )
-        half_spaces = np.column_stack(flat) + 0.0
-        known = {half_space.tobytes() for half_space in half_spaces}
-        equal = half_spaces[[(0.0 - half_space).tobytes() in known for half_space in half_spaces]]
+        inequalities = self._inequalities
+        half_spaces = to_double(np.column_stack([inequalities.rows, inequalities.bounds]))
+        equal = half_spaces[inequalities.equal[: inequalities.half_spaces]]
         left, sizes, right = np.linalg.svd(equal[:, :-1], full_matrices=False)
         kept = sizes > _INDEPENDENT * sizes.max(initial=0.0)
         return right[kept], equal[:, -1] @ left[:, kept] / sizes[kept]
@@ -144,14 +184,6 @@ class Region:
         """Return a curvature plus that of a penalty on the equalities, which is zero on X."""
         rows, _ = self.equalities
         return curvature + (abs(curvature).max() or 1.0) * rows.T @ rows
-
-    @cached_property
-    def _box(self) -> tuple[Floats, Floats]:
-        single = np.count_nonzero(self._inequalities.rows, axis=1) == 1
-        rows = self._inequalities.rows[single].astype(np.float64)
-        ends = self._inequalities.bounds[single].astype(np.float64) / rows.sum(axis=1) + 0.0
-        lower = np.where(rows < 0.0, ends[:, None], -np.inf).max(axis=0, initial=-np.inf)
-        return lower, np.where(rows > 0.0, ends[:, None], np.inf).min(axis=0, initial=np.inf)
 
     def _infeasible_subset(
         self, among: Sequence[HeldConstraint]

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.shapes import Ball, Constraint
-from cadgt_ros.problem.extended_precision import Extended
+from cadgt_ros.problem.extended_precision import EXTENDED_EPSILON, Extended, product
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -39,13 +40,13 @@ class Inequalities:
         flat: dict[bytes, tuple[Floats, float, int]] = {}
         balls: dict[int, Ball] = {}
         for source, constraint in enumerate(constraints):
-            if (as_linear := constraint.as_linear(dimension)) is None:
+            if (linear := constraint.as_linear(dimension)) is None:
                 assert isinstance(constraint, Ball)
                 balls[source] = constraint
                 continue
             rows, bounds = (
-                np.vstack([as_linear[0], -as_linear[0]]),
-                np.concatenate([as_linear[2], -as_linear[1]]),
+                np.vstack([linear[0], -linear[0]]),
+                np.concatenate([linear[2], -linear[1]]),
             )
             scales = np.ldexp(1.0, -np.frexp(abs(rows).max(axis=1))[1])
             for row, bound in zip(rows * scales[:, None] + 0.0, bounds * scales, strict=True):
@@ -79,6 +80,28 @@ class Inequalities:
         """Return rows·x − bounds and ‖x − center‖ − radius: what is positive is violated."""
         curved = lengths(self.offsets(x)) - self.radii
         return np.asarray(np.append(self.rows @ x - self.bounds, curved), np.longdouble)
+
+    def bounded_violations(self, x: Floats) -> tuple[Extended, Floats]:
+        """Return the `violations`, and bounds on their rounding that do not grow with x's size."""
+        values, errors = product(self.rows, x[:, None])
+        offsets = self.offsets(x)
+        squares, square_errors = product(offsets[:, None], offsets[..., None])
+        distances = np.sqrt(squares.ravel())
+        violations = np.append(values[:, 0] - self.bounds, distances - self.radii)
+        errors = np.append(errors, square_errors.ravel() / np.where(distances, distances, 1.0))
+        return violations, (errors + 3.0 * EXTENDED_EPSILON * self.sizes(x)).astype(np.float64)
+
+    def normals(self, x: Floats) -> Extended:
+        """Return the outward normals, of the balls for an x on their rim."""
+        return np.vstack([self.rows, self.offsets(x) / self.radii[:, None]])
+
+    @cached_property
+    def equal(self) -> NDArray[np.bool_]:
+        """Whether each is one side of an equality."""
+        half_spaces = np.column_stack([self.rows, self.bounds]).astype(np.float64) + 0.0
+        known = {half_space.tobytes() for half_space in half_spaces}
+        paired = [(0.0 - half_space).tobytes() in known for half_space in half_spaces]
+        return np.array(paired + [False] * len(self.radii), np.bool_)
 
     def sizes(self, x: Floats | Extended) -> Extended:
         """Return |rows|·|x| + |bounds| and ‖x‖ + radius, to which rounding is relative."""

@@ -27,17 +27,16 @@ def infeasible_subset(inequalities: Inequalities) -> Indices | None:
     with np.errstate(all="ignore"):
         for _ in range(_METRICS):
             try:
-                for solution in sqp_iterates(inequalities, origin, origin, np.diag(units)):
-                    if solution.solved:
-                        return None
-                    for least in (_NEGLIGIBLE * solution.multipliers.max(initial=0.0), 0.0):
-                        kept = solution.multipliers > least
-                        if _is_certificate(
-                            inequalities, solution.active[kept], solution.multipliers[kept]
-                        ):
-                            return np.unique(inequalities.sources[solution.active[kept]])
+                *earlier, solution = sqp_iterates(inequalities, origin, origin, np.diag(units))
             except np.linalg.LinAlgError:
                 return None
+            if solution.solved:  # If need be, with the constraints moved by their rounding.
+                return None
+            for _, active, multipliers, _ in (*earlier, solution):
+                for least in (_NEGLIGIBLE * multipliers.max(initial=0.0), 0.0):
+                    kept = multipliers > least
+                    if _is_certificate(inequalities, active[kept], multipliers[kept]):
+                        return np.unique(inequalities.sources[active[kept]])
             # The rows looked parallel and are not. Choose units of x in which that shows.
             flat = solution.active < inequalities.half_spaces
             sizes = solution.multipliers[flat] @ abs(inequalities.rows[solution.active[flat]])

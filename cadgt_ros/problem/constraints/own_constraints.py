@@ -74,7 +74,7 @@ def _as_constraint(given: Any) -> Constraint:
         return Box(given.lb, given.ub)
     if isinstance(given, optimize.LinearConstraint):
         rows: Any = given.A
-        return Linear(rows.toarray() if hasattr(rows, "toarray") else rows, given.lb, given.ub)
+        return Linear(rows, given.lb, given.ub)
     raise InputError(
         "expected a Box, Linear or Ball, or scipy's Bounds or LinearConstraint, "
         f"but found {quoted(given)}"

@@ -12,7 +12,7 @@ import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.inequalities import ROUNDING, Indices, entry_sizes, lengths
-from cadgt_ros.problem.extended_precision import Extended
+from cadgt_ros.problem.extended_precision import EPSILON, Extended
 
 _VIOLATED = ROUNDING / 8  # Leaves most of the rounding to those who call.
 _PARALLEL = 1e-15  # A row that others give to within this is a combination of them.
@@ -71,6 +71,11 @@ class Face:
                 break
             step = self.inverse @ np.where(met, 0.0, missing).astype(np.float64)
             point, moved = point + self._factor @ step, moved + step
+        # A zero has no rounding of its own to hide in, and more rows may meet there than are here.
+        zeroed = np.where(abs(point) > EPSILON * abs(point).max(), point, 0.0)
+        room = _VIOLATED * (abs(self.rows) @ entry_sizes(zeroed))
+        if (abs(bounds - self.rows @ zeroed) <= room).all():
+            point = zeroed
         # Nearly parallel rows have large multipliers that cancel, so those are refined too.
         multiplier_steps = (moved @ self.inverse).astype(np.longdouble)
         multiplier_steps += (

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.constraints.inequalities import ROUNDING, Inequalities, lengths
+from cadgt_ros.problem.constraints.inequalities import ROUNDING, Indices, Inequalities, lengths
 from cadgt_ros.problem.constraints.quadratic_program import QpSolution, solve_qp
 from cadgt_ros.problem.extended_precision import Extended
 
@@ -19,18 +19,22 @@ _SAME_TANGENT = 0.05  # An earlier plane within this angle of the newest would o
 
 
 def sqp_iterates(
-    inequalities: Inequalities, x: Floats, gradient: Floats, factor: Floats
+    inequalities: Inequalities,
+    x: Floats,
+    gradient: Floats,
+    factor: Floats,
+    guess: Indices | None = None,
 ) -> Iterator[QpSolution]:
     """Yield every step towards the minimum. Only the last can be solved.
 
     Constraints that leave no room, or fall short of it by rounding, may have no multipliers. They
     get a second search, moved outward by half the rounding.
     """
-    for solution in _steps(inequalities, x, gradient, factor):
+    for solution in _steps(inequalities, x, gradient, factor, guess):
         yield solution
     if not solution.solved:
         room = ROUNDING / 2 * inequalities.sizes(solution.point)
-        yield from _steps(inequalities.relaxed(room), x, gradient, factor)
+        yield from _steps(inequalities.relaxed(room), x, gradient, factor, None)
 
 
 def factor_plus_diagonal(factor: Floats, diagonal: Floats | Extended) -> Floats:
@@ -44,12 +48,12 @@ def factor_plus_diagonal(factor: Floats, diagonal: Floats | Extended) -> Floats:
 
 
 def _steps(
-    inequalities: Inequalities, x: Floats, gradient: Floats, factor: Floats
+    inequalities: Inequalities, x: Floats, gradient: Floats, factor: Floats, guess: Indices | None
 ) -> Iterator[QpSolution]:
     start, slope = x.astype(np.longdouble), gradient.astype(np.longdouble)
     flat, radii, masks = inequalities.half_spaces, inequalities.radii, inequalities.masks
     if not len(radii):
-        yield solve_qp(inequalities.rows, inequalities.bounds, start, slope, factor, None)
+        yield solve_qp(inequalities.rows, inequalities.bounds, start, slope, factor, guess)
         return
     scales = abs(factor).max(axis=1)
     root = np.linalg.inv(factor / scales[:, None]) / scales  # B = rootᵀ·root.

@@ -99,7 +99,7 @@ class Box(Constraint):
         upper: ArrayLike | None = None,
         **where: Any,
     ) -> None:
-        """Take one bound for all entries or one for each. None or an infinity leaves it open."""
+        """Take one bound for all entries or one for each. None or over 1e30 leaves it open."""
         if lower is None and upper is None:
             raise InputError("a box needs lower, upper or both")
         self.lower, self.upper = _bounds(lower, upper)
@@ -237,6 +237,8 @@ def _side(key: str, given: ArrayLike | None, no_bound: float) -> Floats:
     side = np.atleast_1d(as_floats(key, no_bound if given is None else given))
     if side.ndim > 1 or side.size == 0:
         raise InputError(f"{key} must be a number or a flat list of numbers")
+    # Many programs write a huge number for no bound.
+    side[np.sign(no_bound) * side > MAX_MAGNITUDE] = no_bound
     finite(key, side[side != no_bound])
     return side
 

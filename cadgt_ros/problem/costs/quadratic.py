@@ -19,7 +19,7 @@ from cadgt_ros.problem.array_checks import (
     unlabelled,
 )
 from cadgt_ros.problem.costs.objective import Expansion, Flags, Objective, Part
-from cadgt_ros.problem.costs.quadratic_rounding import ExtendedQuadratic
+from cadgt_ros.problem.costs.quadratic_rounding import ExtendedQuadratic, least_squares
 from cadgt_ros.problem.extended_precision import EPSILON, to_double
 
 
@@ -86,10 +86,7 @@ class Cost(Part):
             raise InputError("weights must be one number or one for each row, and not negative")
         root = np.sqrt(weight)
         scaled = root[..., None] * matrix
-        # With columns of equal length, the rank that lstsq finds does not depend on the units.
-        lengths = np.linalg.norm(scaled, axis=0)
-        lengths[lengths == 0.0] = 1.0
-        target = np.linalg.lstsq(scaled / lengths, root * measured, rcond=None)[0] / lengths
+        target = least_squares(scaled, root * measured)
         exact, residual = (
             ExtendedQuadratic.of_rows(matrix, measured, weight),
             scaled @ target - root * measured,

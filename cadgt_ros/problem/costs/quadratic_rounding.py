@@ -1,6 +1,6 @@
 """A quadratic that keeps account of how far rounding has taken it from the user's numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +15,13 @@ from cadgt_ros.problem.extended_precision import (
     symmetric_part,
     to_double,
 )
+from cadgt_ros.problem.limits import MAX_MAGNITUDE
 
 # The bounds grow with the distance from the centre. So the centre does not follow a direction
 # whose curvature is under this share of the largest, along which the minimum may be far away.
 _RANK_TOLERANCE = 1e-10
+_ASTRAY = 1e6
+_FARTHEST = MAX_MAGNITUDE / 2  # A sum adds a step to a centre.
 
 
 class ExtendedQuadratic(NamedTuple):
@@ -107,10 +110,16 @@ class ExtendedQuadratic(NamedTuple):
 
     def plus(self, other: "ExtendedQuadratic") -> "ExtendedQuadratic":
         """Return the sum, with its centre near its minimum."""
-        slope = to_double(self.slope + other.at(self.centre).slope)
-        centre = self.centre - _newton_step(
-            to_double(self.curvature + other.curvature), slope, _RANK_TOLERANCE
-        )
+        curvature = to_double(self.curvature + other.curvature)
+
+        def centre_from(x: Floats) -> Floats:
+            slope = to_double(self.at(x).slope + other.at(x).slope)
+            return x - _newton_step(curvature, slope, _RANK_TOLERANCE)
+
+        # An entry that is faint in ours may be huge in its centre, and no longer faint in the sum.
+        centre, least = centre_from(self.centre), centre_from(np.zeros_like(self.centre))
+        if curvature.diagonal() @ centre**2 > _ASTRAY * curvature.diagonal() @ least**2 > 0.0:
+            centre = least
         one, two = self.at(centre), other.at(centre)
         sums = [one[field] + two[field] for field in (1, 2, 3)]
         errors = (
@@ -125,8 +134,31 @@ class ExtendedQuadratic(NamedTuple):
         return self.centre - _newton_step(to_double(self.curvature), to_double(self.slope), rank)
 
 
+def least_squares(rows: Floats, values: Floats) -> Floats:
+    """Return a minimum of ‖rows·x − values‖. Columns are scaled, so units set no rank."""
+
+    def solve(scales: Floats) -> Floats:
+        return to_double(np.linalg.lstsq(rows * scales, values, rcond=None)[0] * scales)
+
+    return _within_limit(solve, np.linalg.norm(rows, axis=0))
+
+
 def _newton_step(curvature: Floats, slope: Floats, rank: float) -> Floats:
     """Return Newton's step. With a unit diagonal, the rank does not depend on the units."""
-    roots = np.sqrt(np.where(curvature.diagonal() > 0.0, curvature.diagonal(), 1.0))
-    unit = curvature / roots[:, None] / roots
-    return to_double(np.linalg.lstsq(unit, slope / roots, rcond=rank)[0] / roots)
+
+    def solve(scales: Floats) -> Floats:
+        unit = curvature * scales[:, None] * scales
+        return to_double(np.linalg.lstsq(unit, slope * scales, rcond=rank)[0] * scales)
+
+    return _within_limit(solve, np.sqrt(np.maximum(curvature.diagonal(), 0.0)))
+
+
+def _within_limit(solve: Callable[[Floats], Floats], lengths: Floats) -> Floats:
+    """Solve with each entry scaled by one over its length, and keep those at zero that run away.
+
+    The tail of a Gaussian leaves a column so faint that its entry of the minimum passes any limit.
+    """
+    scales = (lengths > 0.0) / np.where(lengths > 0.0, lengths, 1.0)
+    while (far := abs(x := solve(scales)) > _FARTHEST).any():
+        scales[far] = 0.0
+    return x

@@ -12,6 +12,7 @@ from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.costs.keys import POINT, SIGMA, EntryShape, Key
 from cadgt_ros.problem.costs.losses import NORM_THIRD_DERIVATIVE
 from cadgt_ros.problem.costs.scalar_term import Prediction, TermFromPlaces
+from cadgt_ros.problem.costs.term_indices import Indices
 
 _ON_TOP = 1e-9  # Within this share of a measurement's own length, a point is on top of a place.
 
@@ -55,6 +56,12 @@ class RangeCost(TermFromPlaces):
         if (lowest := self._value.min()) < 0.0 and "offset" not in self._placement.entries:
             raise InputError(f"value is a range and must not be negative, but has {lowest:g}")
         self._length = abs(self._value) + self.fields["sigma"]
+
+    def ties(self, x: Floats) -> list[tuple[Indices, Floats]]:
+        """Return the entries (K, m) of the points at each end, with the ways to the other ends."""
+        way, entries = (self._assembly.points(x) - self._places).T, self._placement.entries
+        ends = [(role, sign) for role, sign in (("of", -1), ("relative_to", 1)) if role in entries]
+        return [(np.broadcast_to(entries[role], way.shape), sign * way) for role, sign in ends]
 
     def _predict(self, points: Floats, expected: Floats) -> Prediction:
         ray = LineOfSight.along(

@@ -13,7 +13,7 @@ from cadgt_ros.problem.array_checks import Floats, checked_dimension
 from cadgt_ros.problem.costs.jacobian_assembly import Assembly
 from cadgt_ros.problem.costs.keys import EntryShape, Key, matrices, numbers, points, positive
 from cadgt_ros.problem.costs.losses import DEFAULT_WIDTH, LOSSES
-from cadgt_ros.problem.costs.objective import Part
+from cadgt_ros.problem.costs.objective import Objective, Part
 from cadgt_ros.problem.costs.term_indices import ROLES, Names, Placement
 from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.extended_precision import EPSILON
@@ -36,6 +36,8 @@ class Term(Part):
     """How many of a point's first axes it speaks of, if not all."""
     linear: ClassVar[bool] = False
     """Whether what it predicts is linear in x."""
+    measures: ClassVar[bool] = True
+    """Whether it has residuals, by which the fit is judged."""
 
     def __init__(
         self,
@@ -215,6 +217,11 @@ class Term(Part):
             else:
                 fields[key] = numbers(key, positive(key, array) if key == "sigma" else array)
         return fields
+
+
+def measurements_of(cost: Objective) -> list[Term]:
+    """Return the terms of a cost that have residuals."""
+    return [part for part in cost.parts if isinstance(part, Term) and part.measures]
 
 
 def _checked_count(fields: Mapping[str, Floats], placement: Placement) -> int:

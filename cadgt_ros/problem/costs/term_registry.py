@@ -4,6 +4,7 @@ from cadgt_ros.problem.costs.bearing import BearingCost
 from cadgt_ros.problem.costs.elevation import ElevationCost
 from cadgt_ros.problem.costs.linear_term import LinearCost
 from cadgt_ros.problem.costs.position import PositionCost
+from cadgt_ros.problem.costs.price import PriceCost
 from cadgt_ros.problem.costs.range_difference import RangeDifferenceCost
 from cadgt_ros.problem.costs.ranges import RangeCost
 from cadgt_ros.problem.costs.term import Term
@@ -17,6 +18,7 @@ KINDS: dict[str, type[Term]] = {
         RangeDifferenceCost,
         BearingCost,
         ElevationCost,
+        PriceCost,
     )
 }
 

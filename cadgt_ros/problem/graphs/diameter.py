@@ -1,4 +1,4 @@
-"""Bounds on a graph's diameter from as few breadth-first searches as will do.
+"""A graph's diameter and centre, from as few breadth-first searches as will do.
 
 A search from v gives its eccentricity e(v), and for every other robot u
 max(d(u, v), e(v) − d(u, v)) ≤ e(u) ≤ e(v) + d(u, v). The diameter is the largest eccentricity.
@@ -35,6 +35,22 @@ def diameter_range(links: csr_matrix, degrees: NDArray[np.int64]) -> tuple[int, 
         if lower.max() == upper.max():
             break
     return int(lower.max()), int(upper.max())
+
+
+def centre(links: csr_matrix, order: NDArray[np.intp]) -> tuple[int, NDArray[np.int64]]:
+    """Return the first robot in some order with the least eccentricity, and all distances from it.
+
+    In a very large graph it is the best of those that a few searches find.
+    """
+    size = len(order)
+    lower, exact = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.bool_)
+    for _ in range(size if size * links.nnz <= _AFFORDABLE_WORK else _SEARCHES_WHEN_LARGE):
+        if exact[source := order[lower[order].argmin()]]:
+            break
+        distances, exact[source] = _distances(links, int(source)), True
+        lower = np.maximum(lower, np.maximum(distances, distances.max() - distances))
+    source = int(order[np.where(exact, lower, size)[order].argmin()])
+    return source, _distances(links, source)
 
 
 def _distances(links: csr_matrix, source: int) -> NDArray[np.int64]:

@@ -79,6 +79,13 @@ class Graph:
         return diameter_range(self.weights, self.degrees)
 
     @property
+    def radius(self) -> int:
+        """The most links from the centre to any robot; in a very large graph, a bound on that."""
+        from cadgt_ros.problem.graphs.diameter import centre
+
+        return int(centre(self.weights, np.arange(self.size))[1].max())
+
+    @property
     def diameter_bound(self) -> int:
         """The diameter, or for a very large graph a proven bound of at most twice that."""
         return self.diameter_range[1]

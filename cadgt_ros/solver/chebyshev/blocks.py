@@ -88,11 +88,14 @@ class Blocks:
         """Return whether a newer cost has waited through more blocks than a solve should take."""
         return cost_waits and self._blocks > _LONGEST_WAIT
 
+    def give_up(self) -> None:
+        """Do nothing: the latest x is as good a start as any."""
+
     def advance(self, exchange: Exchange) -> Phase | Handover:
         """Run one round."""
         state, mixer, block = self._state, self._mixer, self._block
         signals = self._signals(exchange, mixer.spectrum.measure(exchange))
-        top, descent_requested = exchange.max_consensus(signals, state.costs.needs_descent)
+        top = exchange.max_consensus(signals)
         self._in_flight.append(_Sent(block, mixer.polynomial.degree, state.share.x))
         self._mix(exchange)
         mixer.listen(top.mixing)
@@ -100,8 +103,6 @@ class Blocks:
         outcome: Phase | Handover = Phase.SOLVING
         if len(self._in_flight) > state.hops:
             seen = self._in_flight.popleft()
-            if descent_requested:
-                return Handover(block.x, agreed=top.gap == 0.0)
             if seen.block is block:
                 outcome = self._decide(seen, top)
         if state.error_bound == math.inf:
@@ -209,7 +210,7 @@ class Blocks:
         state = self._state
         verdict = self._termination.judge(maxima, bound, decay=WINDOW_DECAY, settled=False)
         if state.may_hand_over and self._no_proof_in_reach(verdict, progress, bound):
-            return Handover(state.share.x, agreed=False)
+            return Handover(state.share.x)
         if verdict is Verdict.CONTINUE:
             self._end(plan)
         elif verdict is Verdict.REFRESH:

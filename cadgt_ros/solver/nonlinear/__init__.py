@@ -1,4 +1,8 @@
-"""The descent: for costs that are not quadratic, constraints, and badly scaled unknowns.
+"""The descent: a trust-region method on exact sums over a spanning tree.
 
-`search` picks the costs to minimise and the starts, and `descent` is the loop of checked steps.
+It solves costs that are not quadratic, constraints, badly scaled unknowns, and `mixing: tree`.
+
+- Every robot runs `descent`: it evaluates its cost where the root asks (`local_model`).
+- The root alone runs `continuation`, which picks the starts, and `trust_region`, which takes the
+  steps of `subproblem` until `proof` has a bound.
 """

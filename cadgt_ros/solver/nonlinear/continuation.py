@@ -1,11 +1,13 @@
-"""Leads a team from its start to a verdict, through as many descents as its costs call for.
+"""Leads a team from its start to an answer, through as many descents as its costs call for.
 
 A convex team needs one. Others have several minima, and the route decides which is found:
 
-- From the origin, which is no guess at all, the convex parts of the costs give a rough start.
+- The origin is no guess at all. From there the convex parts of the costs give a rough start, and
+  inequalities that pass through it wait until the points have spread out.
 - Cauchy's loss is reached through Huber's, whose pull does not fade with the distance.
-- If outliers are left, the wrong measurements may have been outvoted. So a second route starts
-  again through the squared loss, and the team keeps the lower minimum.
+- If many measurements do not fit, the right ones may have been outvoted, or a point may lie on the
+  wrong side of its anchors. So the team starts again through the squared loss, and then from a
+  mirror image, and keeps the lowest minimum.
 
 A solve that follows a proven one starts at its answer, and needs no route.
 """
@@ -16,212 +18,196 @@ from collections.abc import Sequence
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.constraints.feasible_region import ActiveSet, Region
-from cadgt_ros.solver.chebyshev.mixer import Mixer
-from cadgt_ros.solver.error_bound import SETTLED_CURVATURE
-from cadgt_ros.solver.iteration_state import Handover, State
-from cadgt_ros.solver.local_cost import Costs
-from cadgt_ros.solver.max_consensus_poll import Proposal
-from cadgt_ros.solver.neighbor_exchange import Exchange
-from cadgt_ros.solver.nonlinear.descent import Descent
-from cadgt_ros.solver.nonlinear.descent_termination import Outlook
-from cadgt_ros.solver.nonlinear.local_model import View
-from cadgt_ros.solver.nonlinear.polls import Polls, Rounds
-from cadgt_ros.solver.nonlinear.taylor_expansion import Expanded, Grade, Stage
-from cadgt_ros.solver.nonlinear.trust_region import Trust
+from cadgt_ros.problem.constraints.feasible_region import Region
+from cadgt_ros.problem.mirror_ambiguity import flipped_axes, mirror_images
+from cadgt_ros.problem.positive_definite import whiten
+from cadgt_ros.solver.nonlinear.descent_termination import Status
+from cadgt_ros.solver.nonlinear.local_model import Census, LocalModel
+from cadgt_ros.solver.nonlinear.subproblem import solve_subproblem
+from cadgt_ros.solver.nonlinear.tree_messages import MOST_TRIALS, Answer, Query, Request, Stage
+from cadgt_ros.solver.nonlinear.trust_region import Passes, TrustRegion, evaluate
 from cadgt_ros.solver.phase import Phase
-from cadgt_ros.solver.warm_start import WarmStart
 
-_MEAN_CONTRACTION = 4.0  # Different starts are averaged to 2% of their spread.
-_NEAR = 0.1  # A stage is done when its step is this many standard deviations.
-_OUTLIER = 3.0  # In standard deviations. Gaussian noise passes it once in 370 times.
-_WILD = 3e3  # More is no echo but a driver's code, which drags the squared loss far away.
-_NO_TRUST = Trust()
-_LONGEST_WAIT = 200  # In steps. Both routes to a far tag take a quarter of that.
+_MISFIT = 0.2  # A few outliers among many measurements that fit are no sign of a wrong minimum.
+_SAME_COST = 0.01  # Points a tenth of a standard deviation from one minimum may differ by this.
 
 
-class Search:
-    """The strategy of a solve that has been handed over."""
+class Continuation:
+    """The root's part in one solve."""
 
-    def __init__(self, state: State, warm_start: WarmStart) -> None:
-        self._state, self._warm_start = state, warm_start
-        self._origin: Floats | None = None
-        """Where the last cold solve started, for as long as every solve since has been proven."""
-        self._doubts = 0
-        """How many solves in a row have left outliers."""
+    def __init__(
+        self, opening: Request, sums: Floats, region: Region, guess: Floats, tolerance: float
+    ) -> None:
+        """Take the first request and its sums. `guess` is the root's own x0."""
+        self.census, rest = Census.read(sums, len(opening.x))
+        self._opening, self._region = opening, region
+        self._guess, self._tolerance = guess, tolerance
+        self._first = LocalModel.read(rest, opening.x, opening.ball)
+        self.misfit_solves = opening.misfit_solves
+        """As in `WarmStart`."""
 
-    def begin(self, start: Handover, mixer: Mixer, region: Region | None) -> Phase:
-        """Take over from the coming round. Return the verdict, if there is one already."""
-        state = self._state
-        self._mixer, self._polls, self._view = mixer, Polls(state, mixer), View(state, region)
-        self._steps, self._convex = 0, True
-        state.restart(start.x)
-        self._polls.open(np.zeros(len(self._view.vectors(start.x))))
-        self._rounds = self._solve(start)
-        return self._run(None)
-
-    def advance(self, exchange: Exchange) -> Phase:
-        """Run one round."""
-        state, phase = self._state, self._run(exchange)
-        if phase is Phase.SOLVING and state.error_bound == math.inf:
-            state.set_answer(
-                state.x, math.inf, active_set=self._active_set(), local=not self._convex
-            )
-        return phase
-
-    def goes_on(self, costs: Costs | None, exchange: Exchange) -> bool:  # noqa: ARG002
-        """Return whether the solve has neither a verdict nor new costs."""
-        return not costs and self._state.phase is Phase.SOLVING
-
-    def admits_cost(self, *, same_curvature: bool) -> bool:  # noqa: ARG002
-        """Return False: a cost waits for the verdict."""
-        return False
-
-    def needs_epoch(self, *, cost_waits: bool) -> bool:
-        """Return whether a newer cost has waited for so long that this solve is given up."""
-        if cost_waits and self._steps > _LONGEST_WAIT:
-            self.give_up()
-            return True
-        return False
-
-    def give_up(self) -> None:
-        """Note that this solve ends with no proof."""
-        self._origin = None
-        if not self._convex:
-            self._warm_start.lost()
-
-    def _run(self, exchange: Exchange | None) -> Phase:
-        try:
-            with np.errstate(all="ignore"):
-                next(self._rounds) if exchange is None else self._rounds.send(exchange)
-        except StopIteration as end:
-            return Phase(end.value)
-        return Phase.SOLVING
-
-    def _solve(self, start: Handover) -> Rounds[Phase]:
-        state, view = self._state, self._view
-        x = view.vectors(start.x)[0]
-        region = view.region
-        if region and region.conflict:
-            state.set_answer(state.x, math.inf, active_set=region.active_set())
-            return Phase.INFEASIBLE
-        if not start.agreed:
-            x = yield from self._agree_on_start()
-        guessed = x.any()
-        x = yield from self._enter_region(x)
-
-        if self._origin is None:
-            descent = yield from self._start(x, "huber")
-            if not (guessed or self._convex) and descent.ballot.readings.anchored:
-                x = yield from self._approach((yield from self._start(x, "rough")))
-                descent = yield from self._start(x, "huber")
-            self._origin, self._doubts = x, 0
-            descent = yield from self._follow(descent, ["own"])
+    def solve(self, *, proven: bool) -> Passes[Answer]:
+        """Return the answer. `proven` says that the first request's x is a proven one."""
+        census, x = self.census, self._opening.x
+        if census.proven and not proven:
+            x = x + census.proven_starts / census.proven
+        elif not proven:
+            x = x + census.starts / max(census.robots, 1.0)
+        if (inside := self._enter_region(x)) is None:
+            return self._infeasible()
+        if census.proven or not census.not_convex:
+            origin, descent = self._guess, (yield from self._route(inside, [Stage.OWN]))
         else:
-            descent = yield from self._start(x, "own")
-        if not self._convex:
-            descent = yield from self._doubt(descent, self._origin)
+            self.misfit_solves = 0
+            origin = inside if x.any() else (yield from self._from_the_origin(inside))
+            descent = yield from self._route(origin, [Stage.HUBER, Stage.OWN])
+        yield from descent.minimize()
+        if census.not_convex:
+            descent = yield from self._look_elsewhere(descent, origin)
+        return self._answer(descent)
 
-        while not descent.outlook.over:
-            if descent.bound.error < state.error_bound and not state.outdated:
-                self._set_answer(descent)
-            yield from self._step(descent)
-        return self._verdict(descent)
+    def _enter_region(self, x: Floats) -> Floats | None:
+        """Return the nearest point of the region, or None if it is proven empty.
 
-    def _agree_on_start(self) -> Rounds[Floats]:
-        """Return some robot's proven answer, or else the mean of the starts."""
-        state, proven = self._state, self._warm_start.proven
-
-        def offer() -> Proposal:
-            starts = self._view.vectors(state.x if proven else state.share.x)
-            return Proposal(merit=float(proven), move=tuple(max(starts.tolist())))
-
-        return (yield from self._polls.agree(offer, after=_MEAN_CONTRACTION))
-
-    def _enter_region(self, x: Floats) -> Rounds[Floats]:
-        """Return the nearest point of the region. The robots' solvers may round it differently."""
-        region = self._view.region
-        if not region or region.contains(x):
+        Constraints hold up to the rounding of x. So some leave no room near the start, and do
+        where the costs lead.
+        """
+        region, model = self._region, self._first
+        if not region or region.contains(x) or region.contains(x := region.nearest(x)):
             return x
-        nearest = Proposal(move=tuple(region.nearest(x).tolist()))
-        return (yield from self._polls.agree(lambda: nearest, after=0.0))
+        if model.change < math.inf:
+            scale = max(math.hypot(*model.x), 1.0)
+            arguments = model.x, model.gradient, model.gauss_newton, math.inf, region, scale
+            if region.contains(point := solve_subproblem(*arguments).point):
+                return point
+        return None if region.conflict else x
 
-    def _start(self, x: Floats, stage: Stage, trust: Trust = _NO_TRUST) -> Rounds[Descent]:
-        state = self._state
-        cost = Expanded(state.costs.objectives(), stage, state.costs.names)
-        descent = Descent(state, self._polls, self._view, cost, x, trust)
-        yield from descent.start()
-        self._convex = descent.ballot.readings.grade <= Grade.CONVEX
-        return descent
+    def _from_the_origin(self, x: Floats) -> Passes[Floats]:
+        """Return a start for a team that has no guess."""
+        census, region = self.census, self._region
+        if census.anchored:
+            x = yield from self._approach((yield from self._start(x, Stage.CONVEX_PARTS)))
+        if x.any() or census.functions or not len(region.tight_normals(x)):
+            return x
+        # Points that all start on one spot cannot pass each other while inequalities hold them.
+        free = yield from self._start(x, Stage.HUBER, region.of_equalities())
+        if region.contains(x := (yield from self._approach(free))):
+            return x
+        moments = yield Request(Query.ANCHORS, x)
+        return (yield from self._lowest(x, flipped_axes(moments, x)))
 
-    def _step(self, descent: Descent) -> Rounds[None]:
-        self._steps += 1
-        yield from descent.step()
+    def _look_elsewhere(self, best: TrustRegion, origin: Floats) -> Passes[TrustRegion]:
+        """Return a descent that has ended: this one, or if it does not fit, any to a lower cost."""
+        self.misfit_solves = self.misfit_solves + 1 if self._misfits(best) else 0
+        # A misfit that lasts is looked into in the 1st, 2nd, 4th, 8th... solve that has it.
+        if self.misfit_solves.bit_count() != 1:
+            return best
+        if self.census.robust and (start := self._enter_region(origin)) is not None:
+            if not start.any():
+                start = yield from self._from_the_origin(start)
+            other = yield from self._route(start, [Stage.SQUARED, Stage.HUBER, Stage.OWN])
+            best = yield from self._lower(best, other)
+        if self._misfits(best) and best.status is not Status.RUNAWAY:
+            x = best.model.x
+            if images := mirror_images((yield Request(Query.ANCHORS, x)), x):
+                start = yield from self._lowest(x, images)
+                best = yield from self._lower(best, (yield from self._route(start, [Stage.OWN])))
+        return best
 
-    def _approach(self, descent: Descent) -> Rounds[Floats]:
+    def _misfits(self, descent: TrustRegion) -> bool:
+        outliers = descent.model.outliers > _MISFIT * self.census.measurements
+        return outliers or descent.status is Status.RUNAWAY
+
+    def _lower(self, best: TrustRegion, other: TrustRegion) -> Passes[TrustRegion]:
+        """Return the best descent, or else the other one once it has ended at a lower cost."""
+        yield from other.minimize(roughly=True)
+        if other.status is Status.RUNAWAY:
+            return best
+        if best.status is not Status.RUNAWAY:
+            request = Request(Query.TRIALS, best.model.x, trials=(other.model.x,))
+            if not (yield from evaluate(request))[0].change < -_SAME_COST:
+                return best
+        yield from other.minimize()
+        return other
+
+    def _lowest(self, x: Floats, points: Sequence[Floats]) -> Passes[Floats]:
+        """Return the point with the lowest cost, once all are brought into the region."""
+        if self._region:
+            points = [self._region.nearest(point) for point in points]
+        request = Request(Query.TRIALS, x, trials=tuple(points[:MOST_TRIALS]))
+        return min((yield from evaluate(request)), key=lambda model: model.change).x
+
+    def _route(self, x: Floats, stages: Sequence[Stage]) -> Passes[TrustRegion]:
+        """Go from each stage's minimum to the next stage. Return the last one's descent."""
+        *earlier, last = dict.fromkeys(map(self._distinct, stages))
+        for stage in earlier:
+            x = yield from self._approach((yield from self._start(x, stage)))
+        return (yield from self._start(x, last))
+
+    def _start(self, x: Floats, stage: Stage, region: Region | None = None) -> Passes[TrustRegion]:
+        stage, model = self._distinct(stage), self._first
+        known = stage is self._distinct(self._opening.stage) and model.change < math.inf
+        if not (known and np.array_equal(x, model.x)):
+            ball = self._tolerance if stage is Stage.OWN else 0.0
+            (model,) = yield from evaluate(Request(Query.START, x, stage, ball))
+        elif stage is not Stage.OWN:
+            model = model._replace(ball=0.0)
+        region = self._region if region is None else region
+        return TrustRegion(model, stage, self.census, region, self._tolerance)
+
+    def _approach(self, descent: TrustRegion) -> Passes[Floats]:
         """Descend until near the minimum. Return that x, or the start if there is no minimum."""
-        start = descent.x
-        while not (descent.outlook.over or _near(descent)):
-            yield from self._step(descent)
-        return start if descent.outlook is Outlook.RUNAWAY else descent.x
+        start = descent.model.x
+        yield from descent.minimize(roughly=True)
+        return start if descent.status is Status.RUNAWAY else descent.model.x
 
-    def _follow(self, descent: Descent, stages: Sequence[Stage]) -> Rounds[Descent]:
-        """Go from each stage's minimum to the next stage, until one is the robots' own costs."""
-        for stage in stages:
-            if descent.ballot.readings.relaxed:
-                x = yield from self._approach(descent)
-                descent = yield from self._start(x, stage, Trust(level=descent.trust.level))
-        return descent
+    def _distinct(self, stage: Stage) -> Stage:
+        """Return OWN for a stage that changes no robot's cost."""
+        return Stage.OWN if stage is Stage.HUBER and not self.census.cauchy else stage
 
-    def _doubt(self, first: Descent, origin: Floats) -> Rounds[Descent]:
-        """Return the descent to finish: this one, or one to a lower minimum."""
-        if first.ballot.readings.outlier:
-            yield from self._approach(first)
-        doubtful = _OUTLIER < first.ballot.readings.outlier < _WILD
-        self._doubts = self._doubts + 1 if doubtful else 0
-        # An outlier that lasts is looked into in the 1st, 2nd, 4th, 8th... solve that has it.
-        if self._doubts.bit_count() != 1:
-            return first
-        second = yield from self._start((yield from self._enter_region(origin)), "squared")
-        second = yield from self._follow(second, ["huber", "own"])
-        there = yield from self._approach(second)
-        ran = [each.outlook is Outlook.RUNAWAY for each in (first, second)]
-        back = ran[1] or (not ran[0] and (yield from second.is_as_low_at(first.x)))
-        x, best = (first.x, first) if back else (there, second)
-        return (yield from self._start(x, "own", Trust(level=best.trust.level)))
+    def _answer(self, descent: TrustRegion) -> Answer:
+        assert descent.best
+        proof, step, model = descent.best
+        x = step.point
+        if descent.status is Status.PROVEN:
+            phase = Phase.CONVERGED
+        elif proof.error_bound < math.inf:
+            phase = Phase.STALLED
+        elif step.projection and not step.projection.valid and self._region.conflict:
+            return self._infeasible()  # There was room at the start, and is none where costs lead.
+        elif descent.status is Status.RUNAWAY:
+            phase, x = Phase.UNBOUNDED, model.x
+        else:
+            # A step that the radius still holds back has met a cusp, such as a bearing's own place.
+            held = step.length > descent.radius / 10.0 or not model.ball
+            valid = not step.projection or step.projection.valid
+            flat = valid and not (step.definite or step.saddle or held)
+            phase = Phase.SINGULAR if flat and proof.ball_needed == math.inf else Phase.UNPROVEN
+            x = x if step.definite and not step.damped else model.x
+        binding = self._region.binding(step.projection) if step.projection else ()
+        return self._verdict(phase, x, model, binding)._replace(error_bound=proof.error_bound)
 
-    def _active_set(self, binding: tuple[int, ...] = ()) -> ActiveSet:
-        return self._view.region.active_set(binding) if self._view.region else ActiveSet()
+    def _infeasible(self) -> Answer:
+        region = self._region
+        assert region.conflict
+        indices = tuple(map(region.constraints.index, region.conflict.constraints))
+        return self._verdict(Phase.INFEASIBLE, self._first.x, self._first, indices)
 
-    def _set_answer(self, descent: Descent) -> None:
-        state = self._state
-        active_set = self._active_set(descent.prover.binding)
-        state.set_answer(
-            state.x, descent.bound.error, local=not self._convex, active_set=active_set
+    def _verdict(
+        self, phase: Phase, x: Floats, model: LocalModel, constraints: tuple[int, ...]
+    ) -> Answer:
+        census = self.census
+        unproven = phase in (Phase.SINGULAR, Phase.UNPROVEN)
+        lost = phase is Phase.UNBOUNDED or (unproven and bool(census.not_convex))
+        # Against a constraint the Hessian may be indefinite, and give no covariance.
+        definite = phase is not Phase.SINGULAR and whiten(model.hessian)[1]
+        return Answer(
+            phase,
+            x,
+            (model.hessian if definite else model.gauss_newton) / max(census.robots, 1.0),
+            constraints=constraints,
+            local=bool(census.not_convex),
+            lost=lost,
+            keep_tree=bool(census.need_descent) and not lost,
+            misfit_solves=self.misfit_solves,
         )
-        state.settled = (
-            self._mixer.spectrum.steady and descent.bound.curvature_error <= SETTLED_CURVATURE
-        )
-
-    def _verdict(self, descent: Descent) -> Phase:
-        state, (evidence, _, proposal) = self._state, descent.ballot
-        if descent.outlook is Outlook.PROVEN:
-            self._set_answer(descent)
-            return Phase.CONVERGED
-        if state.outdated or descent.bound.error <= state.error_bound:
-            self._set_answer(descent)
-        if state.error_bound < math.inf:
-            return Phase.STALLED
-        self.give_up()
-        if descent.outlook is Outlook.RUNAWAY:
-            self._warm_start.lost()
-            return Phase.UNBOUNDED
-        # A step that the radius still holds back has met a cusp, such as a bearing's own place.
-        held = math.hypot(*proposal.move) > descent.trust.radius / 10.0
-        flat = evidence.softness == math.inf and not (held or proposal.mirrored)
-        return Phase.SINGULAR if flat else Phase.UNPROVEN
-
-
-def _near(descent: Descent) -> bool:
-    proposal = descent.ballot.proposal
-    return proposal.merit <= _NEAR and not proposal.damped

@@ -1,185 +1,230 @@
-"""The loop that minimises one sum of costs, with every step checked against the cost.
+"""Every robot's part in a descent: evaluate where the root asks, and add up the answers.
 
-All robots hold the same x. A block mixes y and Ĥ there, and a poll then picks one robot's step, of
-which all take the share β. The next block mixes the new y and Ĥ, and also the rise of the cost. If
-the next poll finds that too high, the team returns to the estimates that it had, and steps short.
+A solve is written as a generator, so that it reads as one loop. Each `yield` waits for a round.
 """
 
 import math
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from cadgt_ros import certification
-from cadgt_ros.certification.certificate import MAX_DISPERSION
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.solver.error_bound import CURVATURE_TOLERANCE, Bound
-from cadgt_ros.solver.iteration_state import State
-from cadgt_ros.solver.max_consensus_poll import Poll, Readings
-from cadgt_ros.solver.neighbor_exchange import Exchange, Share
-from cadgt_ros.solver.nonlinear.descent_termination import Lookout, Outlook
-from cadgt_ros.solver.nonlinear.local_model import View
-from cadgt_ros.solver.nonlinear.mixing_accuracy import shortfall
-from cadgt_ros.solver.nonlinear.poll_values import vote
-from cadgt_ros.solver.nonlinear.polls import Polls, Rounds, Voter
-from cadgt_ros.solver.nonlinear.proof import Prover
-from cadgt_ros.solver.nonlinear.taylor_expansion import Expanded, Grade
-from cadgt_ros.solver.nonlinear.trial_point import Walker
-from cadgt_ros.solver.nonlinear.trust_region import Trial, Trust
+from cadgt_ros.problem.constraints.feasible_region import ActiveSet, Conflict, Region
+from cadgt_ros.problem.costs.objective import CostError
+from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED, EXTENDED_EPSILON, to_double
+from cadgt_ros.solver.algebra import Value, matrices_like, shaped_like
+from cadgt_ros.solver.iteration_state import Handover, State
+from cadgt_ros.solver.local_cost import Costs
+from cadgt_ros.solver.neighbor_exchange import Exchange
+from cadgt_ros.solver.nonlinear.continuation import Continuation
+from cadgt_ros.solver.nonlinear.local_model import Census, CostEvaluator, has_function, veto
+from cadgt_ros.solver.nonlinear.tree_messages import (
+    Answer,
+    MessageError,
+    Query,
+    Request,
+    Stage,
+    read,
+)
+from cadgt_ros.solver.phase import Phase
+from cadgt_ros.solver.warm_start import WarmStart
 
-# The folds of a block, on top of ln(1 + η̂). The sharp table's β is then above 0.85, or on the
-# Hessians, where 1 − β limits the rate, above 0.98.
-_FAR_FOLDS, _NEAR_FOLDS = 3.2, 5.5
-# A block's first poll starts after as many folds as the last needed, and one more. One that comes
-# too early is repeated, so it does not pay to wait for longer than a block.
-_FIRST_LEAD, _SPARE_LEAD, _LONGEST_LEAD = 2.0, 1.0, 4.0
-_CUTS = 3  # Of one step, before the team asks for another direction.
-_WORN = CURVATURE_TOLERANCE / 10.0  # With more rounding in Ĥ, the estimates start afresh.
-_SAME_COST = 0.01  # Points a tenth of a standard deviation from one minimum may differ by this.
+_Result = TypeVar("_Result")
+Rounds: TypeAlias = Generator[None, None, _Result]
+
+_LONGEST_WAIT = 300  # In passes. The routes to a far tag take fifty, and seldom three times that.
+
+
+class Tree(Protocol):
+    """A spanning tree, as a robot or the simulator sees it. All robots leave a method together."""
+
+    root: int | None
+    """Which of the robots that are run here is the root, if any."""
+    height: int
+    size: int
+
+    def elect(self, round_number: int, messages: Sequence[Floats]) -> Rounds[Floats]:
+        """Build the tree, from the coming round on. Return the root's of the robots' messages."""
+
+    def reduce(self, rows: Sequence[Floats]) -> Rounds[Floats]:
+        """Take each robot's numbers. Return their `exact_sum`, level by level, at the root."""
+
+    def broadcast(self, message: Floats | None) -> Rounds[Floats]:
+        """Return the message that the root gives."""
+
+
+def exact_sum(rows: Sequence[Floats]) -> Floats:
+    """Return the sum of a robot's numbers and its children's, rounded once."""
+    return to_double(np.sum(rows, axis=0, dtype=EXTENDED)) if len(rows) > 1 else rows[0]
 
 
 class Descent:
-    """Minimises the sum of one stage's costs."""
-
-    ballot: Poll
-    """The team's, at x."""
-    bound: Bound
-    """What that proves."""
+    """The strategy of a solve on the tree."""
 
     def __init__(
-        self, state: State, polls: Polls, view: View, cost: Expanded, x: Floats, trust: Trust
+        self, state: State, tree: Tree, warm_start: WarmStart, region: Callable[[int], Region]
     ) -> None:
-        """Open a block at x, which must be in the region."""
-        self.trust = trust
-        self.prover = Prover(view, state.hops)
-        self._state, self._polls, self._view = state, polls, view
-        cost.theta = trust.theta
-        self._walker = Walker(state, polls, view, cost, x)
-        self._lookout = Lookout(state.settings.tolerance)
-        self._lead = _FIRST_LEAD
-        self._reach = math.inf
-        self._least_ball = 0.0
+        """Take the tree to use, and what gives the constraints that counted in a round."""
+        self.next_opening: Request | None = None
+        """The request with which the next solve begins, if the team keeps its tree."""
+        self._state, self._tree, self._warm_start, self._region = state, tree, warm_start, region
+        self._passes = 0
+        self._first_round = 0
+        """The round whose costs and constraints the solve speaks of."""
 
-    @property
-    def x(self) -> Floats:
-        """The team's x."""
-        return self._walker.cost.point
+    def begin(self, x: Value) -> None:
+        """Start a solve from x, in the coming round."""
+        state = self._state
+        state.beta, state.sigma, state.eta, state.settled = 1.0, 0.0, 0.0, True
+        state.tracker.x, self._passes = x, 0
+        self._rounds = self._solve(np.reshape(x, (-1, state.dimension)))
+        self._run()
 
-    @property
-    def outlook(self) -> Outlook:
-        """What the ballot says of x."""
-        return self._lookout.outlook
+    def advance(self, exchange: Exchange) -> Phase | Handover:  # noqa: ARG002
+        """Run one round. The tree has its messages."""
+        return self._run()
 
-    def start(self) -> Rounds[None]:
-        """Get the first ballot."""
-        ballot = yield from self._consult(None)
-        self.trust = self.trust._replace(radius=_inverse(ballot.readings.inverse_stride))
-        self._accept(ballot)
+    def goes_on(self, costs: Costs | None, exchange: Exchange) -> bool:  # noqa: ARG002
+        """Return whether the solve has neither a verdict nor new costs."""
+        return not costs and self._state.phase is Phase.SOLVING
 
-    def step(self) -> Rounds[None]:
-        """Take one step that passes the test, or else get a better direction."""
-        state, (_, readings, proposal) = self._state, self.ballot
-        yield from self._polls.mix(self._block_folds)
-        sigma, eta = math.exp(-self._polls.log_contraction), min(state.eta, MAX_DISPERSION)
-        state.beta = certification.lookup(sigma, eta, state.settings.rule).beta
+    def admits_cost(self, *, same_curvature: bool) -> bool:  # noqa: ARG002
+        """Return False: a cost waits for the verdict."""
+        return False
 
-        base, move = self._walker.base(), np.array(proposal.move)
-        quiet = self.outlook is Outlook.QUIET
-        afresh = quiet or readings.wear > _WORN
-        self.trust = self.trust.exact() if quiet else self.trust.for_step(proposal)
-        trial = Trial(proposal, state.beta).within(min(self.trust.radius, self._reach))
-        for _ in range(_CUTS):
-            x = base.cost.point + trial.share * move
-            self._walker.go(base, x, theta=self.trust.theta, afresh=afresh)
-            ballot = yield from self._consult(trial)
-            rise = ballot.readings.highest_rise
-            if self._passes(trial, ballot.readings):
-                convex = readings.stage_grade <= Grade.CONVEX
-                self.trust = self.trust.passed(trial, rise, convex=convex)
-                break
-            trial = trial.shortened(rise)
-            self.trust = self.trust.failed(trial)
-        else:
-            self._walker.go(base, base.cost.point, theta=self.trust.theta, afresh=afresh)
-            ballot = yield from self._consult(None)
-        self._accept(ballot)
+    def needs_epoch(self, *, cost_waits: bool) -> bool:
+        """Return whether a newer cost has waited for so long that this solve is given up."""
+        if given_up := cost_waits and self._passes > _LONGEST_WAIT:
+            self.give_up()
+        return given_up
 
-    def is_as_low_at(self, x: Floats) -> Rounds[bool]:
-        """Return whether the mean cost is as low at another point. That ends the descent."""
-        self._walker.go(self._walker.base(), x, theta=1.0, afresh=False)
-        while True:
-            readings = (yield from self._polls.poll(self._voter(None), after=0.0)).readings
-            if not self._undecided(readings, _SAME_COST, _SAME_COST):
-                return readings.highest_rise <= _SAME_COST
+    def give_up(self) -> None:
+        """Note that this solve ends with no proof."""
+        if not all(cost.convex for cost in self._state.costs.objectives()):
+            self._warm_start.lost()
 
-    @property
-    def _block_folds(self) -> float:
-        log_contraction = _FAR_FOLDS if self.trust.theta else _NEAR_FOLDS
-        return log_contraction + math.log1p(min(self._state.eta, MAX_DISPERSION))
+    def _run(self) -> Phase | Handover:
+        try:
+            with np.errstate(all="ignore"):
+                next(self._rounds)
+        except StopIteration as end:
+            outcome: Phase | Handover = end.value
+            return outcome
+        except np.linalg.LinAlgError as error:
+            raise MessageError("the sums are no model of a cost") from error
+        return Phase.SOLVING
 
-    def _consult(self, trial: Trial | None) -> Rounds[Poll]:
-        """Poll until a trial has failed, or the ballots give a proof or a good enough step."""
-        state, polls, after, until = self._state, self._polls, self._lead, self._block_folds
-        tolerance, last = state.settings.tolerance, self.outlook is Outlook.QUIET
-        if trial and self.ballot.readings.grade == Grade.QUADRATIC:
-            after = until = 0.0  # The step has left the estimates as well mixed as they were.
-        while True:
-            ballot = yield from polls.poll(self._voter(trial), after=after, until=until)
-            self.bound = self.prover.bound(ballot.evidence, ballot.readings.grade)
-            if trial and not self._passes(trial, ballot.readings):
-                if self._undecided(ballot.readings, self.trust.allowance(trial), trial.promise / 2):
+    def _solve(self, starts: Floats) -> Rounds[Phase | Handover]:
+        state, tree = self._state, self._tree
+        kept, self.next_opening = self.next_opening, None
+        message = kept or (yield from self._elect(starts))
+        state.record_decision(tree.height)
+        self._first_round = state.rounds
+        roundoff = (tree.height + 1) * EPSILON + tree.size * EXTENDED_EPSILON
+        evaluators = [CostEvaluator(cost, roundoff) for cost in state.costs.objectives()]
+        root: Generator[Request | Answer, Floats, None] | None = None
+        while isinstance(message, Request):
+            if message.query is Query.NOTHING:
+                return Handover(state.x)
+            self._follow(message)
+            sums = yield from tree.reduce(list(self._rows(message, evaluators, starts)))
+            reply = None
+            if root:
+                reply = root.send(sums).numbers()
+            elif tree.root is not None:
+                root = self._lead(message, sums, may_return=bool(kept))
+                reply = next(root).numbers()
+            message = read((yield from tree.broadcast(reply)), state.dimension)
+        return self._conclude(message)
+
+    def _elect(self, starts: Floats) -> Rounds[Request | Answer]:
+        """Build the tree. The team first evaluates at its root's start."""
+        state = self._state
+        state.checksum = 0  # The robots have left CA-DGT in different rounds.
+        stage = Stage.OWN if self._warm_start.proven else Stage.HUBER
+        offers = [self._opening(start, stage).numbers() for start in starts]
+        return read((yield from self._tree.elect(state.rounds, offers)), state.dimension)
+
+    def _opening(self, x: Floats, stage: Stage) -> Request:
+        ball, misfit_solves = self._state.settings.tolerance, self._warm_start.misfit_solves
+        return Request(Query.OPENING, x, stage, ball, (), misfit_solves)
+
+    def _lead(
+        self, opening: Request, sums: Floats, *, may_return: bool
+    ) -> Generator[Request | Answer, Floats, None]:
+        """Yield the root's messages, from the sums of the first request on."""
+        state, warm_start = self._state, self._warm_start
+        guess = np.reshape(warm_start.guess, (-1, state.dimension))[self._tree.root]
+        region = self._region(self._first_round)
+        continuation = Continuation(opening, sums, region, guess, state.settings.tolerance)
+        if may_return and not continuation.census.need_descent:
+            yield Request(Query.NOTHING, opening.x)
+        passes = continuation.solve(proven=warm_start.proven)
+        try:
+            request = next(passes)
+            while True:
+                sums = yield request._replace(misfit_solves=continuation.misfit_solves)
+                request = passes.send(sums)
+        except StopIteration as end:
+            yield end.value
+
+    def _rows(
+        self, request: Request, evaluators: Sequence[CostEvaluator], starts: Floats
+    ) -> Iterator[Floats]:
+        """Yield the numbers of each robot that is run here."""
+        costs, proven, x = self._state.costs, self._warm_start.proven, request.x
+        for index, (cost, evaluator) in enumerate(zip(costs.objectives(), evaluators, strict=True)):
+            try:
+                if request.query is not Query.OPENING:
+                    yield evaluator.answer(request)
                     continue
-                return ballot
-            lacking = shortfall(ballot, self.bound, state.hops, tolerance, last=last)
-            after = polls.cast_at + lacking
-            if last and self.bound.error == math.inf and self._fit_ball(ballot):
-                continue
-            if lacking <= 0.0 or polls.exhausted:
-                self._lead = min(after + _SPARE_LEAD, _LONGEST_LEAD)
-                return ballot
+                # Constraints may be what keeps a function defined.
+                outside = has_function(cost) and not self._region(self._first_round).contains(x)
+                census = Census.of(
+                    cost, starts[index] - x, descend=costs.needs_descent, proven=proven
+                )
+                yield np.append(
+                    census.numbers(), veto(len(x)) if outside else evaluator.answer(request)
+                )
+            except CostError as error:
+                name = f"{costs.names[index]}: " if costs.names else ""
+                raise CostError(f"{name}{error}") from error
 
-    def _voter(self, trial: Trial | None) -> Voter:
-        def radius(rise: float) -> float:
-            trust = self.trust.passed(trial, rise, convex=True) if trial else self.trust
-            return min(trust.radius, self._reach)
+    def _follow(self, request: Request) -> None:
+        """Stand at the request's x, so that any robot can go on from there in a new epoch."""
+        state = self._state
+        state.tracker.x, self._warm_start.misfit_solves = (
+            self._value(request.x),
+            request.misfit_solves,
+        )
+        self._passes += 1
+        if state.error_bound == math.inf:
+            state.answer = state.x
 
-        def voter(exchange: Exchange, sent: Share) -> Poll:
-            state, view, cost = self._state, self._view, self._walker.cost
-            evidence = self.prover.evidence(exchange, sent, cost, self._least_ball)
-            return vote(state, view, exchange, cost=cost, evidence=evidence, radius=radius)
+    def _conclude(self, answer: Answer) -> Phase:
+        state, region = self._state, self._region(self._first_round)
+        if not all(0 <= index < len(region.constraints) for index in answer.constraints):
+            raise MessageError("the answer names a constraint that nobody has posted")
+        self._warm_start.misfit_solves = answer.misfit_solves
+        if answer.error_bound > state.error_bound and not state.outdated:
+            return Phase.STALLED  # CA-DGT has handed over, and its own bound was better.
+        named = tuple(region.constraints[index] for index in answer.constraints)
+        if answer.phase is Phase.INFEASIBLE:
+            state.active_set = ActiveSet(region.constraints, conflict=Conflict(named))
+        else:
+            state.active_set = ActiveSet(region.constraints, binding=named)
+        state.answer = state.tracker.x = self._value(answer.x)
+        curvatures = np.tile(answer.mean_curvature, (np.size(state.x) // state.dimension, 1, 1))
+        state.mean_curvature = matrices_like(curvatures, state.x)
+        state.error_bound, state.local = answer.error_bound, answer.local
+        state.answer_round, state.outdated = self._first_round, False
+        if answer.lost:
+            self._warm_start.lost()
+        if answer.keep_tree:
+            self.next_opening = self._opening(answer.x, Stage.OWN)
+        return answer.phase
 
-        return voter
-
-    def _passes(self, trial: Trial, readings: Readings) -> bool:
-        """Return whether the rise is within Armijo's allowance, or the step too small to tell."""
-        rise = readings.highest_rise
-        small = self.outlook is Outlook.QUIET or self.bound.error <= self._state.settings.tolerance
-        return rise <= self.trust.allowance(trial) or (small and rise < math.inf)
-
-    def _undecided(self, readings: Readings, limit: float, margin: float) -> bool:
-        """Return whether the estimates of the rise lie on both sides of a limit, and far apart."""
-        lowest, highest = -readings.highest_fall, readings.highest_rise
-        straddle = lowest <= limit < highest < math.inf
-        return straddle and highest - lowest > margin and not self._polls.exhausted
-
-    def _accept(self, ballot: Poll) -> None:
-        self.ballot = ballot
-        self._state.eta = ballot.readings.dispersion
-        self._reach = _inverse(ballot.readings.inverse_reach)
-        self._lookout.look(self.x, ballot, self.bound, self.trust.radius)
-        self._fit_ball(ballot)
-        self._least_ball = min(self._least_ball, self._state.settings.tolerance)
-
-    def _fit_ball(self, ballot: Poll) -> bool:
-        """Size the next ballots' ball for this one's R. Return whether it was far from that.
-
-        One robot's y may be small by chance, so its own R is not enough to go by.
-        """
-        ball = 2.0 * self.prover.expected(ballot.evidence)
-        if ball == math.inf or 0.75 * ball <= self._least_ball <= 4.0 * ball:
-            return False
-        self._least_ball = ball
-        return True
-
-
-def _inverse(size: float) -> float:
-    return max(1.0 / size, 1e-100) if size > 0.0 else math.inf
+    def _value(self, x: Floats) -> Value:
+        """Return x for every robot that is run here."""
+        return shaped_like(np.tile(x, np.size(self._state.x) // len(x)), self._state.x)

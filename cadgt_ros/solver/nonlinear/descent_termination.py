@@ -1,78 +1,85 @@
-"""Tells from the ballots at each accepted x whether a descent has ended, and how."""
+"""Tells from Newton's step at each x whether a descent has ended, and how."""
 
 import enum
 import math
 
-from cadgt_ros.problem.array_checks import Floats
+import numpy as np
+
 from cadgt_ros.problem.extended_precision import EPSILON
-from cadgt_ros.solver.error_bound import Bound
-from cadgt_ros.solver.max_consensus_poll import Poll
-from cadgt_ros.solver.nonlinear.taylor_expansion import Grade
+from cadgt_ros.solver.nonlinear.local_model import LocalModel
+from cadgt_ros.solver.nonlinear.subproblem import Step
 
 # Of the tolerance. Where Newton's method only crawls, as on x⁴, no step is ever lost in rounding.
 _NEGLIGIBLE = 1e-9
-# x has run away if it has grown a millionfold, by a fifth or more in each step, and its doubles
-# are now further apart than the tolerance. It must not get near the largest start either.
-_GROWING, _RUNAWAY, _COARSEST = 1.2, 1e6, 1e6
-# So it has if the cost, like exp(x), levels off while the steps stay as long. Their merit is the
-# root of the fall that is left. No cost is above 1e30, so by then less than 1e-10 is.
+_LAST_PASSES = 3  # With rounding for a step. They try balls of other sizes for a proof.
+_MOST_IDLE_PASSES = 12  # Between nearly parallel rows, every other step may undo the last.
+# x has run away if it has grown a millionfold, by a fifth or more in each step, and its doubles are
+# now further apart than the tolerance and than a millimetre.
+_GROWING, _RUNAWAY, _COARSE, _COARSEST = 1.2, 1e6, 1e-3, 1e6
+# So it has if the cost, like exp(x), levels off while the steps stay as long. Their decrement is
+# the root of the fall that is left. No cost is above 1e30, so by then less than 1e-10 is.
 _LEVELLED = 1e-20
 
 
-class Outlook(enum.Enum):
-    """What the latest poll says of x."""
+class Status(enum.Enum):
+    """Where a descent stands."""
 
     MOVING = enum.auto()
-    QUIET = enum.auto()
-    """Rounding hides the step. One more poll follows, on the Hessians and with fresh estimates."""
     PROVEN = enum.auto()
     AT_REST = enum.auto()
     """No step is left, and there is no proof within the tolerance."""
     RUNAWAY = enum.auto()
 
-    @property
-    def over(self) -> bool:
-        """Whether the descent has ended."""
-        return self not in (Outlook.MOVING, Outlook.QUIET)
 
-
-class Lookout:
+class DescentTermination:
     """Follows one descent."""
 
-    def __init__(self, tolerance: float) -> None:
-        self.outlook = Outlook.MOVING
-        self._tolerance = tolerance
+    def __init__(self, tolerance: float, *, provable: bool) -> None:
+        self.idle_passes = 0
+        """For how many passes in a row rounding has hidden the step."""
+        self.resolution = 0.0
+        """The length of step that rounding hides, if that is within the tolerance."""
+        self._tolerance, self._provable = tolerance, provable
+        self._all_idle_passes, self._shortest = 0, math.inf
         self._size = self._growing_since = 0.0
         self._stride = (math.inf, 0.0)
-        """The length and merit of the step since which none has been half as short."""
+        """The length and decrement of the step since which none has been half as short."""
 
-    def look(self, x: Floats, ballot: Poll, bound: Bound, radius: float) -> None:
-        """Take in the team's ballot at x, what it proves, and the trust radius."""
-        (evidence, readings, proposal), tolerance = ballot, self._tolerance
-        length = min(math.hypot(*proposal.move), radius)
-        shortest = max(_NEGLIGIBLE * tolerance, EPSILON * abs(x).min())
-        quiet = proposal.merit <= 2.0 * readings.noise or length <= shortest
-        newton = evidence.softness < math.inf and not proposal.damped
-        arrived = readings.grade == Grade.UNPROVABLE and newton and length <= tolerance / 2.0
-        if bound.error <= tolerance:
-            self.outlook = Outlook.PROVEN
-        elif self._ran_away(math.hypot(*x)) or (
-            not quiet and self._levelled(length, proposal.merit)
-        ):
-            self.outlook = Outlook.RUNAWAY
-        elif arrived or (quiet and self.outlook is Outlook.QUIET):
-            self.outlook = Outlook.AT_REST
-        else:
-            self.outlook = Outlook.QUIET if quiet else Outlook.MOVING
-
-    def _levelled(self, length: float, merit: float) -> bool:
+    def status(self, model: LocalModel, newton: Step, error_bound: float, noise: float) -> Status:
+        """Return the status, given the step's bound and the rounding in a change of the cost."""
+        x, length, tolerance = model.x, newton.length, self._tolerance
+        if error_bound <= tolerance:
+            return Status.PROVEN
+        # Rounding is in the gradient, and in x itself, which is a double.
+        rounding = math.hypot(*model.gradient_error @ abs(newton.factor))
+        rounding += EPSILON * math.sqrt(abs(x) @ abs(model.hessian) @ abs(x))
+        hidden = min(rounding * float(np.linalg.norm(newton.factor)), tolerance)
+        self.resolution = max(hidden, EPSILON * math.hypot(*x), 1e-200)
+        shrinking, self._shortest = length < 0.98 * self._shortest, min(length, self._shortest)
         if length < self._stride[0] / 2.0:
-            self._stride = length, merit
-        return merit < _LEVELLED * self._stride[1]
+            self._stride = length, newton.decrement
+        idle = (
+            newton.decrement <= 2.0 * rounding
+            or newton.flat
+            or length <= max(_NEGLIGIBLE * tolerance, EPSILON * abs(x).min())
+            or (newton.predicted_change > -noise and not shrinking)
+        )
+        self.idle_passes = self.idle_passes + 1 if idle else 0
+        self._all_idle_passes += idle
+        grown = self._grown(math.hypot(*x))
+        coarse = EPSILON * self._size > min(max(tolerance, _COARSE), _COARSEST)
+        sliding = newton.flat and length > _COARSE * self._size
+        levelled = not idle and newton.decrement < _LEVELLED * self._stride[1]
+        if levelled or (grown and (coarse or sliding)):
+            return Status.RUNAWAY
+        arrived = newton.definite and not newton.damped and length <= tolerance / 2.0
+        spent = self.idle_passes >= _LAST_PASSES or self._all_idle_passes >= _MOST_IDLE_PASSES
+        if spent or (arrived and not self._provable):
+            return Status.AT_REST
+        return Status.MOVING
 
-    def _ran_away(self, size: float) -> bool:
-        if not 0.0 < _GROWING * self._size <= size:
+    def _grown(self, size: float) -> bool:
+        if not 0.0 < _GROWING * self._size <= size and size != self._size:
             self._growing_since = size
         self._size = size
-        coarse = EPSILON * size > min(self._tolerance, _COARSEST)
-        return coarse and size > _RUNAWAY * self._growing_since
+        return size > _RUNAWAY * self._growing_since

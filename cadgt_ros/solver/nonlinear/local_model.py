@@ -1,113 +1,221 @@
-"""A share as the descent sees it: arrays with one row a robot, whatever the algebra."""
+"""What travels up the tree: each robot's part of the team's cost to second order, and of a census.
 
-from collections.abc import Callable
+All of it is added up, so the root reads the team's from the same layout in which a robot writes its
+own. Counts stand for flags. A robot's bounds include its share of the rounding in the sums.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from cadgt_ros.problem.array_checks import Floats
-from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.solver.algebra import Value, matrices_like
-from cadgt_ros.solver.iteration_state import State
-from cadgt_ros.solver.neighbor_exchange import Exchange, Field, Share
-from cadgt_ros.solver.update_equations import GradientTracker
+from cadgt_ros.problem.costs.objective import CostError, Expansion, Objective, rounded_up
+from cadgt_ros.problem.costs.quadratic import Cost
+from cadgt_ros.problem.costs.term import measurements_of
+from cadgt_ros.problem.costs.user_functions import SmoothCost
+from cadgt_ros.problem.mirror_ambiguity import OUTLIER, anchor_moments
+from cadgt_ros.solver.nonlinear.cost_change import cost_change
+from cadgt_ros.solver.nonlinear.tree_messages import Query, Request, Stage, symmetric, triangle
 
-# The weight of an equality's row a is this times Σ aₖ²Ĥₖₖ, so that it suits the units of x...
-_PENALTY = 4.0
-# ...and at least this share of the mean diagonal, and of 1, for entries that no cost speaks of.
-_LEAST_SHARE, _LEAST_WEIGHT = 1e-6, 1e-30
-
-
-class Estimates(NamedTuple):
-    """Every robot's y (N, d) and Ĥ (N, d, d), with bounds on its part of their sums' rounding."""
-
-    y: Floats
-    curvature: Floats
-    y_error: Floats
-    h_error: Floats
+_WILD = 3e3  # In standard deviations. More is no echo but a driver's code for a failure.
+_VETOES = 12  # A function that fails in so many passes of one solve is broken.
+_LARGEST = 1e140  # A packet takes the sum of any team's numbers of this size.
+_SCALARS = 6
 
 
-class View:
-    """Reads estimates and differences across links, with the equalities' penalty in Ĥ.
+class LocalModel(NamedTuple):
+    """The sum of the robots' costs near one point."""
 
-    ‖rows·(z − x)‖² is the same for all z that meet the equalities, and has no slope at x. So adding
-    it moves no minimum, and mends a curvature that only the equalities make definite.
-    """
+    x: Floats
+    change: float
+    """From the request's x, less its rounding. Infinite if a robot's function failed."""
+    gradient: Floats
+    gradient_error: Floats
+    hessian: Floats
+    gauss_newton: Floats
+    """A curvature that is never indefinite: Σ w JᵀJ over the measurements."""
+    ball: float
+    variation: Floats
+    """V, with −V ≼ ∇²F(z) − hessian ≼ V for all z within `ball` of x, if that is not 0."""
+    reach: float
+    """A length over which the model roughly holds."""
+    outliers: float
+    """How many measurements do not fit x. They are counted if a ball was asked for."""
 
-    def __init__(self, state: State, region: Region | None) -> None:
-        self.region = region
-        self._state, self._size = state, state.dimension
-        self._rows = region.equalities[0] if region else np.empty((0, state.dimension))
-        self.roundoff = np.reshape(state.roundoff, (-1, 1))
+    @classmethod
+    def read(cls, sums: Floats, x: Floats, ball: float) -> "LocalModel":
+        """Return the model in the sums of what `CostEvaluator` wrote for one point."""
+        failures, change, inverse_reach, reaches, outliers, unbounded = sums[:_SCALARS].tolist()
+        gradient, error = sums[_SCALARS : _SCALARS + 2 * len(x)].reshape(2, -1)
+        upper = sums[_SCALARS + 2 * len(x) :].reshape(3, -1)
+        hessian, difference, variation = (symmetric(each, len(x)) for each in upper)
+        return cls(
+            x=x,
+            change=math.inf if failures else change,
+            gradient=gradient,
+            gradient_error=abs(error),
+            hessian=hessian,
+            gauss_newton=hessian + difference,
+            ball=0.0 if unbounded else ball,
+            variation=variation,
+            reach=reaches / inverse_reach if min(reaches, inverse_reach) > 0.0 else math.inf,
+            outliers=outliers,
+        )
 
-    def vectors(self, value: Value) -> Floats:
-        """Return a value as (N, d)."""
-        return np.asarray(value).reshape(-1, self._size)
 
-    def matrices(self, value: Value) -> Floats:
-        """Return a value as (N, d, d)."""
-        return np.asarray(value).reshape(-1, self._size, self._size)
+class Census(NamedTuple):
+    """How many robots have costs of each sort, and where they would start."""
 
-    def estimates(self, share: Share, tracker: GradientTracker | None = None) -> Estimates:
-        """Return those of a share of a tracker's block, by default the running one."""
-        tracker, roundoff = tracker or self._state.tracker, self.roundoff
-        y, curvature = self.vectors(share.y), self.matrices(share.curvature)
-        sizes = self.matrices(tracker.h_rounded) + abs(curvature)
-        if len(self._rows):
-            weights = self._weights(curvature) + _LEAST_WEIGHT
-            curvature = curvature + _outer_sums(self._rows, weights)
-            sizes = sizes + 2.0 * _outer_sums(abs(self._rows), self._weights(sizes))
-        y_error = roundoff * (self.vectors(tracker.y_rounded) + abs(y))
-        return Estimates(y, curvature, y_error, roundoff[..., None] * sizes)
+    robots: float
+    need_descent: float
+    not_quadratic: float
+    not_convex: float
+    unprovable: float
+    functions: float
+    robust: float
+    cauchy: float
+    anchored: float
+    """Have convex parts, which give a rough x."""
+    proven: float
+    """Start from a proven answer."""
+    measurements: float
+    starts: Floats
+    """Their starts less the request's x, which is exactly zero if all agree."""
+    proven_starts: Floats
 
-    def differences(self, exchange: Exchange, factors: Floats) -> tuple[float, float]:
-        """Return the largest ‖FᵀΔy‖ and ‖FᵀΔĤF‖ across a link, for each robot's factor F."""
+    @classmethod
+    def of(cls, cost: Objective, start: Floats, *, descend: bool, proven: bool) -> "Census":
+        """Return one robot's."""
+        convex_parts = cost.convex_parts()
+        return cls(
+            robots=1,
+            need_descent=descend,
+            not_quadratic=not cost.quadratic,
+            not_convex=not cost.convex,
+            unprovable=not cost.provable,
+            functions=has_function(cost),
+            robust=cost.robust,
+            cauchy=cost.relaxed("huber") is not cost,
+            anchored=convex_parts is not None and bool(convex_parts.depends_on.any()),
+            proven=proven,
+            measurements=len(np.unique(_readings(cost))),
+            starts=start,
+            proven_starts=proven * start,
+        )
 
-        def of_y(factor: Floats, difference: Value) -> Value:
-            return lengths(whitened(factor, self.vectors(difference)))
+    def numbers(self) -> Floats:
+        """Return what `read` reads."""
+        return np.concatenate([self[:-2], *self[-2:]])
 
-        def of_curvature(factor: Floats, difference: Value) -> Value:
-            change = self.matrices(difference)
-            if len(self._rows):
-                change = change + _outer_sums(self._rows, self._weights(change))
-            return frobenius(congruent(factor, change))
+    @classmethod
+    def read(cls, sums: Floats, dimension: int) -> tuple["Census", Floats]:
+        """Return the census with which some sums begin, and the rest of them."""
+        counts, starts, rest = np.split(sums, np.cumsum([len(cls._fields) - 2, 2 * dimension]))
+        return cls._make([*counts.tolist(), *starts.reshape(2, -1)]), rest
 
-        own = matrices_like(factors, self._state.share.y)
 
-        def largest_difference(field: Field, measure: Callable[[Floats, Value], Value]) -> float:
-            sizes = exchange.largest_difference(
-                field, lambda f, d: measure(self.matrices(f), d), own
+class CostEvaluator:
+    """Answers the requests of one solve for one robot."""
+
+    def __init__(self, cost: Objective, roundoff: float) -> None:
+        """Take the cost, and the relative rounding that the tree's sums add to its numbers."""
+        self._cost, self._roundoff = cost, roundoff
+        self._expansions: dict[tuple[Stage, bytes], Expansion] = {}
+        """Those of the last request, among which is the x of the next."""
+        self._vetoes = 0
+
+    def answer(self, request: Request) -> Floats:
+        """Return the numbers to add up. A function that fails vetoes that point.
+
+        Raises:
+            CostError: If it fails at the start of a descent, or too often.
+        """
+        if request.query is Query.ANCHORS:
+            return anchor_moments(self._cost, request.x).ravel()
+        cost, earlier = _stand_in(self._cost, request.stage), self._expansions
+        self._expansions = {}
+
+        def expand(x: Floats) -> Expansion:
+            key = request.stage, x.tobytes()
+            at = self._expansions[key] = (
+                self._expansions.get(key) or earlier.get(key) or cost.expand(x)
             )
-            return float(np.max(sizes))
+            return at
 
-        return largest_difference("y", of_y), largest_difference("curvature", of_curvature)
+        rows, failure = [], None
+        for point in request.trials or (request.x,):
+            try:
+                change = 0.0
+                if request.trials:
+                    step = point - request.x
+                    change = cost_change(cost, request.x, step, expand(request.x), expand(point))
+                rows.append(self._numbers(cost, point, expand(point), change, request.ball))
+            except CostError as error:  # noqa: PERF203
+                rows.append(veto(len(point)))
+                failure = error
+        self._vetoes += failure is not None
+        if failure and (request.query is Query.START or self._vetoes > _VETOES):
+            raise failure
+        return np.concatenate(rows)
 
-    def _weights(self, curvature: Floats) -> Floats:
-        """Return the weights (N, K), which are linear in Ĥ."""
-        diagonal = curvature.diagonal(axis1=1, axis2=2)
-        least = _LEAST_SHARE * diagonal.mean(axis=1, keepdims=True)
-        return np.asarray(_PENALTY * diagonal @ (self._rows * self._rows).T + least)
+    def _numbers(
+        self, cost: Objective, x: Floats, at: Expansion, change: float, ball: float
+    ) -> Floats:
+        variation, outliers = None, 0
+        if ball and cost.quadratic:
+            variation = np.zeros_like(at.hessian)
+        elif ball:
+            variation = cost.hessian_variation(x, ball)
+            sizes = abs(cost.residuals(x))
+            outliers = len(np.unique(_readings(cost)[(sizes > OUTLIER) & (sizes < _WILD)]))
+        if variation is None or not abs(variation).max() < _LARGEST:
+            bound, unbounded = np.zeros_like(at.hessian), bool(ball)
+        else:
+            errors = _diagonal_bound(at.hessian_error + self._roundoff * abs(at.hessian))
+            bound, unbounded = rounded_up(variation + np.diag(errors), 2.0 * self._roundoff), False
+        numbers = np.concatenate(
+            [
+                (0.0, change, 1.0 / at.reach, at.reach < math.inf, outliers, unbounded),
+                at.gradient,
+                at.gradient_error + self._roundoff * abs(at.gradient),
+                *map(triangle, (at.hessian, at.model - at.hessian, bound)),
+            ]
+        )
+        if not abs(numbers).max() < _LARGEST:
+            raise CostError(f"the cost or its derivatives pass {_LARGEST:g}")
+        return numbers
 
 
-def whitened(factors: Floats, vectors: Floats) -> Floats:
-    """Return Fᵀv."""
-    return (vectors[..., None, :] @ factors)[..., 0, :]
+def veto(dimension: int) -> Floats:
+    """Return the numbers of a robot that has no model at a point."""
+    return np.append(1.0, np.zeros(_SCALARS - 1 + dimension * (3 * dimension + 7) // 2))
 
 
-def congruent(factors: Floats, matrices: Floats) -> Floats:
-    """Return FᵀMF."""
-    return factors.swapaxes(-1, -2) @ matrices @ factors
+def has_function(cost: Objective) -> bool:
+    """Return whether a part of the cost is a user's function."""
+    return any(isinstance(part, SmoothCost) for part in cost.parts)
 
 
-def lengths(vectors: Floats) -> Floats:
-    """Return ‖v‖, with no underflow."""
-    return np.asarray(np.hypot.reduce(vectors, axis=-1, initial=0.0))
+def _readings(cost: Objective) -> Floats:
+    """Return a number of each measurement. Copies of one, as `fusion` makes them, count once."""
+    values = (term.fields["value"].reshape(term.count, -1)[:, 0] for term in measurements_of(cost))
+    return np.concatenate([(), *values])
 
 
-def frobenius(matrices: Floats) -> Floats:
-    """Return Frobenius's norm, which bounds ‖M‖₂."""
-    return np.asarray(np.sqrt(np.einsum("...ij,...ij->...", matrices, matrices)))
+def _stand_in(cost: Objective, stage: Stage) -> Objective:
+    if stage is Stage.CONVEX_PARTS:
+        cost = cost.convex_parts() or Cost(0.0, np.zeros(cost.dimension))
+    if stage is Stage.OWN:
+        return cost
+    return cost.relaxed("squared" if stage is Stage.SQUARED else "huber")
 
 
-def _outer_sums(rows: Floats, weights: Floats) -> Floats:
-    return np.asarray((rows.T * weights[:, None, :]) @ rows)
+def _diagonal_bound(errors: Floats) -> Floats:
+    """Return the diagonal of a D with −D ≼ E ≼ D for every symmetric E within these errors.
+
+    For any positive s, 2|uᵢuⱼ| ≤ uᵢ²sᵢ/sⱼ + uⱼ²sⱼ/sᵢ. With sᵢ² = Eᵢᵢ that suits any units of x.
+    """
+    errors = np.maximum(errors, errors.T)
+    scales = np.sqrt(np.where(errors.diagonal() > 0.0, errors.diagonal(), errors.max(axis=1)))
+    return np.asarray(1.001 * scales * (errors @ (1.0 / np.where(scales > 0.0, scales, 1.0))))

@@ -42,14 +42,12 @@ class Steps:
         self._refresh(state.x)
 
     def begin(self, x: Value) -> None:
-        """Start from x, after a descent."""
+        """Start afresh from x."""
         self._termination.start_over()
         self._refresh(x)
 
     def admits_cost(self, *, same_curvature: bool) -> bool:
-        """Return True, unless a descent is to follow, or the curvature never gets to settle."""
-        if self._state.costs.needs_descent:
-            return False
+        """Return True, unless the curvature never gets to settle."""
         if same_curvature:
             return True
         waited = self._state.rounds - self._changed_at
@@ -58,10 +56,15 @@ class Steps:
 
     def needs_epoch(self, *, cost_waits: bool) -> bool:  # noqa: ARG002
         """Return whether a drop in curvature takes too long to absorb."""
-        return self._backlog_rounds > _BACKLOG_ROUNDS and not self._state.costs.needs_descent
+        return self._backlog_rounds > _BACKLOG_ROUNDS
 
     def goes_on(self, costs: Costs | None, exchange: Exchange) -> bool:
-        """Take a new cost into y, and as much of its curvature into Ĥ as is safe. Return True."""
+        """Take a new cost into y, and as much of its curvature into Ĥ as is safe.
+
+        Return True, unless the cost needs a descent.
+        """
+        if self._state.costs.needs_descent:
+            return False
         if costs:
             self._change_cost(costs.quadratic)
         if self._backlog is None:
@@ -76,6 +79,9 @@ class Steps:
         exchange.announce_change()
         return True
 
+    def give_up(self) -> None:
+        """Do nothing: the latest x is as good a start as any."""
+
     def advance(self, exchange: Exchange) -> Phase | Handover:
         """Run one round."""
         state, tracker, average = self._state, self._state.tracker, exchange.average
@@ -83,14 +89,11 @@ class Steps:
         signals, inverse = self._norms.measure(exchange, mixing)
         if self._backlog is not None:
             signals = signals._replace(mismatch=math.inf)
-        top, descent_requested = exchange.max_consensus(signals, state.costs.needs_descent)
+        top = exchange.max_consensus(signals)
         change = exchange.change_of_cost()
         self._past.append(tracker.x)
         heard = len(self._past) > state.hops
-        state.following = change is not None and not descent_requested
-        if heard and descent_requested:
-            state.outdated = state.error_bound < math.inf
-            return Handover(self._past[0], agreed=top.gap == 0.0)
+        state.following = change is not None
 
         tracker.h_rounded = tracker.h_rounded + abs(tracker.curvature)
         tracker.curvature = curvature = average("curvature")
@@ -113,7 +116,7 @@ class Steps:
         if change:
             return Phase.SOLVING  # The verdict is out of date.
         if verdict is Verdict.STALLED and state.may_hand_over and state.settings.rule != "paper":
-            return Handover(state.x, agreed=False)
+            return Handover(state.x)
         return verdict.phase
 
     def _refresh(self, x: Value) -> None:

@@ -7,29 +7,20 @@ import sys
 import numpy as np
 import pytest
 
-from cadgt_ros import Cost
+from cadgt_ros import Cost, Team, solve_team
 from cadgt_ros.problem.constraints import projection
 from cadgt_ros.problem.constraints.feasible_region import Region
 from cadgt_ros.problem.constraints.quadratic_program import QpSolution
 from cadgt_ros.problem.constraints.shapes import Ball, Box, Linear
-from cadgt_ros.problem.positive_definite import whiten
 
 REGIONS = int(os.environ.get("CADGT_REGIONS", "100"))
 
 
-def settle(region, cost):
-    """Two projected steps, and the bound of docs/constraints.md on where they end."""
-    factor, x = whiten(cost.h)[0], np.zeros(cost.dimension)
-    for _ in range(2):
-        found = region.project(x, cost.h @ (x - cost.b), factor)
-        x = found.point
-    assert found.valid
-    assert region.contains(x)
-    offset = x.astype(np.longdouble) - cost.b
-    doubt = found.normal_error + 8 * np.finfo(np.longdouble).eps * abs(cost.h) @ abs(offset)
-    left = np.linalg.norm(factor.T @ (cost.h @ offset + found.normal))
-    left += np.linalg.norm(abs(factor.T) @ doubt)
-    return found, 1.001 * np.linalg.norm(factor, 2) * left + found.slack
+def settle(constraints, cost):
+    """One robot's answer, with a bound as near rounding as it gets."""
+    result = solve_team(Team.from_costs([cost], "path", constraints=constraints), tolerance=1e-13)
+    assert Region(cost.dimension, {"a": constraints}).contains(result.x[0])
+    return result
 
 
 @pytest.mark.parametrize("units", [0, 3], ids=["one unit", "units a million apart"])
@@ -47,9 +38,9 @@ def test_awkward_constraints_give_no_false_bound_or_conflict(awkward, judge, uni
         if region.conflict:
             judge.conflict(region.conflict, dimension)
             continue
-        found, bound = settle(region, cost)
-        judge.bound([cost], constraints, found.point, bound)
-        loose += bound > 1e-6
+        result = settle(constraints, cost)
+        judge.bound([cost], constraints, result.x[0], result.error_bound)
+        loose += result.error_bound > 1e-6
     print(judge.verdicts, judge.widened, loose)
     assert 0.18 * REGIONS <= judge.verdicts["conflict"] <= 0.24 * REGIONS  # 21.5% of 2,000.
     judge.cap_widened(0.08)  # 5.8% of those.
@@ -73,15 +64,14 @@ def test_awkward_constraints_give_no_false_bound_or_conflict(awkward, judge, uni
 def test_constraints_that_leave_no_room_are_met(constraints, target, nearest):
     region = Region(len(target), {"a": constraints})
     assert region.conflict is None
-    found, bound = settle(region, Cost(1, target))
-    assert np.linalg.norm(found.point - nearest) <= min(bound + 1e-15, 1e-6)
+    result = settle(constraints, Cost(1, target))
+    assert np.linalg.norm(result.x - nearest) <= min(result.error_bound + 1e-15, 1e-6)
 
 
 def test_a_bound_that_binds_is_met_exactly():
-    region = Region(2, {"a": [Box(0.1, 0.7), Ball([0, 0], 9)]})
-    found, _ = settle(region, Cost([[3, 1], [1, 2]], [-4, 5]))
-    assert found.point.tolist() == [0.1, 0.7]
-    assert [held.constraint.kind for held in region.active_set(found.binding).binding] == ["box"]
+    result = settle([Box(0.1, 0.7), Ball([0, 0], 9)], Cost([[3, 1], [1, 2]], [-4, 5]))
+    assert result.x[0].tolist() == [0.1, 0.7]
+    assert [held.constraint.kind for held in result.binding] == ["box"]
 
 
 @pytest.mark.parametrize(("point", "weight"), [(1.001, 1.0), (0.999, 1.0), (1.0, -1.0)])
