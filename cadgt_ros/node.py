@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
-from cadgt_ros.problem.constraints.own_constraints import checked_constraints
+from cadgt_ros.problem.constraints.constraint_validation import checked_constraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.error_messages import quoted, suggestion
 from cadgt_ros.problem.robot_names import check_name

@@ -41,8 +41,8 @@ PARTS = {
         mirror_ambiguity goodness_of_fit
     """,
     "solver": """
-        cholesky algebra phase error_bound neighbor_exchange local_cost
-        update_equations iteration_state warm_start residual_norms termination cached_inverse
+        cholesky array_backends phase error_bound neighbor_exchange local_cost
+        update_equations iteration_state warm_start residual_norms termination approximate_norms
         plain chebyshev nonlinear iteration
     """,
     "ros": "runtime messages optimizer adapters monitor",

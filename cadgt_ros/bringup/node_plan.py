@@ -8,7 +8,7 @@ from cadgt_ros.bringup import arguments
 from cadgt_ros.bringup.node_spec import MAX_PROCESSES, NodeSpec, Parameters, compose_nodes
 from cadgt_ros.bringup.single_machine import with_startup_timeout
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.team import Team
 from cadgt_ros.ros.runtime.topics import qualify
 from cadgt_ros.team_file.constraint_entries import constraints_to_text

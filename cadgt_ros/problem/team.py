@@ -21,9 +21,9 @@ from cadgt_ros.problem.array_checks import (
     checked_targets,
 )
 from cadgt_ros.problem.central_solver import central_minimum
-from cadgt_ros.problem.constraints.central_minimum import minimum_within
+from cadgt_ros.problem.constraints.central_constrained_solver import minimum_within
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints, constraints_by_robot
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, constraints_by_robot
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.error_messages import quoted

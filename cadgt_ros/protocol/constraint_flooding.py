@@ -9,8 +9,8 @@ new epoch starts from nothing, so a robot that leaves takes its constraints alon
 
 from collections.abc import Iterable
 
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
 from cadgt_ros.protocol.packet import Packet, Posting
 
 

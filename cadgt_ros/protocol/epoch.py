@@ -15,14 +15,14 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.codec import codec_for
+from cadgt_ros.protocol.array_packing import codec_for
+from cadgt_ros.protocol.consensus_step import LocalConsensus
 from cadgt_ros.protocol.constraint_flooding import ConstraintFlooding
 from cadgt_ros.protocol.legacy_robots import all_hand_over
-from cadgt_ros.protocol.local_consensus import LocalConsensus
 from cadgt_ros.protocol.membership import Membership
 from cadgt_ros.protocol.neighbor_table import EpochId, Peer
 from cadgt_ros.protocol.packet import Floats, Member, Packet, Roll, header

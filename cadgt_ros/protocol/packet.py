@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH, MAX_ROBOTS
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.solver.error_bound import SIGNAL_COUNT

@@ -17,12 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import CostError, Objective
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.protocol.codec import codec_for
+from cadgt_ros.protocol.array_packing import codec_for
 from cadgt_ros.protocol.epoch import Epoch
 from cadgt_ros.protocol.epoch_policy import EpochPlan, EpochPolicy
 from cadgt_ros.protocol.hello import Hello

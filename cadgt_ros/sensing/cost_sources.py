@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import Sum
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.term import Term

@@ -14,7 +14,7 @@ from scipy.optimize import minimize_scalar
 from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.positive_definite import whiten
 from cadgt_ros.problem.team import Team
-from cadgt_ros.solver.algebra import MATRICES
+from cadgt_ros.solver.array_backends import MATRICES
 
 _times = MATRICES.times
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.team import Team
 from cadgt_ros.protocol.hello import Announcement, Hello, JoinRequest

@@ -12,7 +12,14 @@ from cadgt_ros.problem.team import Team
 from cadgt_ros.simulation.result import Result
 from cadgt_ros.simulation.team_tree import TeamTree
 from cadgt_ros.simulation.trace import Recorder
-from cadgt_ros.solver.algebra import MATRICES, NUMBERS, Algebra, Value, matrices_like, shaped_like
+from cadgt_ros.solver.array_backends import (
+    MATRICES,
+    NUMBERS,
+    Algebra,
+    Value,
+    matrices_like,
+    shaped_like,
+)
 from cadgt_ros.solver.error_bound import Signals
 from cadgt_ros.solver.iteration import Iteration
 from cadgt_ros.solver.local_cost import Costs, Quadratic

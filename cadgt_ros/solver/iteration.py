@@ -16,7 +16,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cadgt_ros.problem.constraints.feasible_region import Region
-from cadgt_ros.solver.algebra import Algebra, Value
+from cadgt_ros.solver.array_backends import Algebra, Value
 from cadgt_ros.solver.chebyshev.blocks import Blocks
 from cadgt_ros.solver.chebyshev.mixer import Mixer
 from cadgt_ros.solver.iteration_state import Handover, State, Strategy

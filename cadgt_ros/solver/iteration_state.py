@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet
 from cadgt_ros.problem.settings import Settings
-from cadgt_ros.solver.algebra import Algebra, Value
+from cadgt_ros.solver.array_backends import Algebra, Value
 from cadgt_ros.solver.local_cost import Costs
 from cadgt_ros.solver.neighbor_exchange import Exchange, Share
 from cadgt_ros.solver.phase import Phase

@@ -8,7 +8,7 @@ import numpy as np
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.extended_precision import EPSILON
-from cadgt_ros.solver.algebra import Algebra, Value, matrices_like, shaped_like
+from cadgt_ros.solver.array_backends import Algebra, Value, matrices_like, shaped_like
 
 
 class LocalCost(Protocol):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.error_bound import Signals
 
 Field: TypeAlias = Literal["x", "y", "step", "curvature", "probe"]

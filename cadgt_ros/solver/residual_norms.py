@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.error_bound import Signals
 from cadgt_ros.solver.iteration_state import State
 from cadgt_ros.solver.neighbor_exchange import Exchange, Field

@@ -7,7 +7,7 @@ For a quadratic, ∇f(x⁺) − ∇f(x) = H(x⁺ − x) and C = H. The strategie
 when. Whatever they do, Σy = Σ∇f and ΣĤ = ΣC hold, up to the rounding that is counted here.
 """
 
-from cadgt_ros.solver.algebra import Algebra, Value
+from cadgt_ros.solver.array_backends import Algebra, Value
 from cadgt_ros.solver.local_cost import LocalCost
 from cadgt_ros.solver.neighbor_exchange import Share
 

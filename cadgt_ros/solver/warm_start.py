@@ -5,7 +5,7 @@ better ones do not lead it back. So after such a solve the team goes back to its
 and if that fails too, to its first guess.
 """
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 
 
 class WarmStart:

@@ -10,7 +10,7 @@ import numpy as np
 from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints, checked_constraints
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
 from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.unknowns import Unknowns

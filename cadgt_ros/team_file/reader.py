@@ -13,7 +13,7 @@ from yaml import MappingNode, Node, SequenceNode
 
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.array_checks import Floats, checked_dimension
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.error_messages import quoted, suggestion

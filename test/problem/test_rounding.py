@@ -22,7 +22,7 @@ from cadgt_ros import (
     solve,
     solve_team,
 )
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED_EPSILON, product
 
 TEAMS = int(os.environ.get("CADGT_BOUNDS", "240"))

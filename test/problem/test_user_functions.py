@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros import Cost, InputError, RangeCost, SmoothCost, Team
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import CostError
 
 X = np.array([1.0, 2.0])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.settings import Settings
 from cadgt_ros.problem.team import Team
 from cadgt_ros.sensing.cost_sources import CostSources, no_cost

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.linear_term import LinearCost
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.limits import MAX_MEASUREMENTS

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cadgt_ros.problem import positive_definite
-from cadgt_ros.solver.algebra import MATRICES, SMALL_MATRICES
+from cadgt_ros.solver.array_backends import MATRICES, SMALL_MATRICES
 from cadgt_ros.solver.cholesky import large_factor, small_dispersion, small_factor
 
 

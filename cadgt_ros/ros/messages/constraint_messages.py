@@ -8,13 +8,13 @@ import numpy as np
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
 from cadgt_ros.problem.array_checks import checked_dimension
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints, checked_constraints
 from cadgt_ros.problem.constraints.feasible_region import (
     ActiveSet,
     Conflict,
     HeldConstraint,
     Region,
 )
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
 from cadgt_ros.problem.constraints.shapes import SHAPES, Constraint
 from cadgt_ros.problem.error_messages import unknown
 from cadgt_ros.problem.unknowns import Unknowns

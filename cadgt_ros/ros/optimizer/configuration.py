@@ -11,8 +11,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import Objective, Sum
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.error_messages import quoted

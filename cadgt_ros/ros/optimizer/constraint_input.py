@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints, checked_constraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints, checked_constraints
 from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.protocol.robot import Robot

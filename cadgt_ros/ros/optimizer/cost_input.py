@@ -13,7 +13,7 @@ from rclpy.parameter import Parameter
 
 import cadgt_ros.msg as msg
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.costs.cost_by_kind import CostByKind
+from cadgt_ros.problem.costs.composite_cost import CostByKind
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.problem.unknowns import Unknowns
 from cadgt_ros.protocol.robot import Robot

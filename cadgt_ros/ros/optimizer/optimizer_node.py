@@ -6,7 +6,7 @@ from typing import Any
 from rclpy.node import Node
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.problem.constraints.own_constraints import OwnConstraints
+from cadgt_ros.problem.constraints.constraint_validation import OwnConstraints
 from cadgt_ros.problem.costs.objective import Objective
 from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.robot import Robot

@@ -84,8 +84,8 @@ class SolutionPublisher:
             self._links.publish(links_to_message(links, self._node.get_clock().now().to_msg()))
 
     def _freedom(self, report: Report) -> list[str]:
-        """Return how a team with no proof is free to move, if the mean curvature tells."""
-        stuck = report.phase in (Phase.SINGULAR, Phase.UNPROVEN)
+        """Return how a singular team is free to move, if the mean curvature tells."""
+        stuck = report.phase is Phase.SINGULAR
         if not (stuck and report.mean_curvature.any()):
             return []
         held = [each.constraint for each in report.active_set.constraints]

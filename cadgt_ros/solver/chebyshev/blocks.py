@@ -10,8 +10,8 @@ from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cadgt_ros.solver.algebra import Value
-from cadgt_ros.solver.cached_inverse import FEWEST_UNKNOWNS, CachedInverseNorms
+from cadgt_ros.solver.approximate_norms import FEWEST_UNKNOWNS, CachedInverseNorms
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.chebyshev.block_planning import BlockProgress, Plan, next_block
 from cadgt_ros.solver.chebyshev.mixer import Mixer
 from cadgt_ros.solver.error_bound import CURVATURE_TOLERANCE, SETTLED_CURVATURE, Bound, Signals

@@ -4,7 +4,7 @@ W′ is a product of Chebyshev polynomials of W, or under plain mixing a power o
 conserves the sums of the values. The rounds from one `open` to the next are a *block*.
 """
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.chebyshev.polynomial import Interval, Polynomial
 from cadgt_ros.solver.chebyshev.spectrum_estimate import SpectrumEstimate
 from cadgt_ros.solver.iteration_state import State

@@ -11,7 +11,7 @@ slowest mode stands out. If the team's largest |ν| shrinks by z a round, σ = (
 import math
 from collections import deque
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.chebyshev.polynomial import Interval
 from cadgt_ros.solver.neighbor_exchange import Exchange
 

@@ -13,7 +13,7 @@ from cadgt_ros.problem.array_checks import Floats
 from cadgt_ros.problem.constraints.feasible_region import ActiveSet, Conflict, Region
 from cadgt_ros.problem.costs.objective import CostError
 from cadgt_ros.problem.extended_precision import EPSILON, EXTENDED, EXTENDED_EPSILON, to_double
-from cadgt_ros.solver.algebra import Value, matrices_like, shaped_like
+from cadgt_ros.solver.array_backends import Value, matrices_like, shaped_like
 from cadgt_ros.solver.iteration_state import Handover, State
 from cadgt_ros.solver.local_cost import Costs
 from cadgt_ros.solver.neighbor_exchange import Exchange

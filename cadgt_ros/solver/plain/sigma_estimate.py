@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 
 PROBES = 4
 """One probe all but misses the slowest mode in a few runs of a hundred; four at once do not."""

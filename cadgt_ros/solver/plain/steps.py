@@ -11,7 +11,7 @@ from collections import deque
 import numpy as np
 
 from cadgt_ros.problem import positive_definite
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.error_bound import Signals
 from cadgt_ros.solver.iteration_state import Handover, State
 from cadgt_ros.solver.local_cost import Costs, LocalCost

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadgt_ros.problem import positive_definite
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.cholesky import large_factor
 from cadgt_ros.solver.error_bound import SETTLED_CURVATURE, Signals
 from cadgt_ros.solver.iteration_state import State

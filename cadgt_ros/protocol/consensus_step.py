@@ -8,7 +8,7 @@ import numpy as np
 
 from cadgt_ros.problem.graphs.graph import metropolis_weight
 from cadgt_ros.protocol.packet import Floats
-from cadgt_ros.solver.algebra import Value
+from cadgt_ros.solver.array_backends import Value
 from cadgt_ros.solver.error_bound import SIGNAL_COUNT, Signals
 from cadgt_ros.solver.neighbor_exchange import CostChange, Field, Share
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.protocol.packet import Floats, Packet
-from cadgt_ros.solver.algebra import FLOATS, MATRICES, SMALL_MATRICES, Value
+from cadgt_ros.solver.array_backends import FLOATS, MATRICES, SMALL_MATRICES, Value
 from cadgt_ros.solver.neighbor_exchange import Share
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from cadgt_ros import Team, solve_team
 from cadgt_ros.simulation import generators
-from cadgt_ros.solver import cached_inverse
+from cadgt_ros.solver import approximate_norms
 from cadgt_ros.solver.chebyshev import blocks
 
-SIZE = cached_inverse.FEWEST_UNKNOWNS
+SIZE = approximate_norms.FEWEST_UNKNOWNS
 
 
 def diagonal_team():
@@ -29,7 +29,7 @@ TEAMS = {
 
 @pytest.mark.parametrize("name", TEAMS)
 def test_signals_from_an_earlier_inverse_are_upper_bounds(name, monkeypatch):
-    team, reuse, checked = TEAMS[name](), cached_inverse.CachedInverseNorms._reuse, []
+    team, reuse, checked = TEAMS[name](), approximate_norms.CachedInverseNorms._reuse, []
 
     def checking(self, exchange):
         if norms := reuse(self, exchange):
@@ -48,7 +48,7 @@ def test_signals_from_an_earlier_inverse_are_upper_bounds(name, monkeypatch):
             checked.extend(np.all(a >= b * (1 - 1e-12)) for a, b in zip(found, exact, strict=True))
         return norms
 
-    monkeypatch.setattr(cached_inverse.CachedInverseNorms, "_reuse", checking)
+    monkeypatch.setattr(approximate_norms.CachedInverseNorms, "_reuse", checking)
     result = solve_team(team)
     assert len(checked) > 30
     assert all(checked)
