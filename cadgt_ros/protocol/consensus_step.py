@@ -70,9 +70,8 @@ class LocalConsensus:
 
     def max_consensus(self, signals: Signals) -> Signals:
         """Shift the layers up by one, and return the top one."""
-        layers = self.layers
-        for theirs in self._their_layers:
-            layers = [b if b > a else a for a, b in zip(layers, theirs, strict=True)]
+        theirs = self._their_layers
+        layers = map(max, self.layers, *theirs) if theirs else self.layers
         self._all_layers = shifted = [*map(float, signals), *layers]
         self.layers = shifted[: self._size]
         return Signals._make(shifted[self._size :])

@@ -218,20 +218,30 @@ class Epoch:
         self.waiting = True
         return packet
 
+    def is_blocked(self) -> bool:
+        """Return whether the current round has been sent, and some link's has yet to come."""
+        if self.waiting:
+            number = self.iteration.rounds
+            for peer in self.peers:
+                if number not in peer.inbox:
+                    return True
+        return False
+
     def finish_round(self) -> bool:
         """Compute the next round if every link's packet is there. Return whether it was."""
         if not self.waiting:
             return False
-        packets = []
+        iteration, packets = self.iteration, []
+        descending, mixed, apart = iteration.descending, False, False
         for peer in self.peers:
             packet = self._packet_of(peer)
             if packet is None:
                 return False
             packets.append(packet)
-        iteration = self.iteration
-        alike = [packet for packet in packets if packet.descending == iteration.descending]
-        # All decide alike, unless their tables or their arithmetic differ.
-        apart = any(packet.checksum != iteration.checksum for packet in alike)
+            if packet.descending != descending:
+                mixed = True
+            elif packet.checksum != iteration.checksum:
+                apart = True  # All decide alike, unless their tables or their arithmetic differ.
         given_up = iteration.needs_epoch(cost_waits=self._next_cost is not None)
         if apart or given_up or self.diameter_exceeded:
             self.broken = True
@@ -245,13 +255,13 @@ class Epoch:
         self._flooding.advance(packets)
         for peer in self.peers:
             del peer.inbox[iteration.rounds]
-        if iteration.descending or len(alike) < len(packets):
+        if descending or mixed:
             self.tree.incoming = [packet.tree_message for packet in packets]
         else:
-            shares = [self._codec.decode(packet) for packet in packets]
+            shares = list(map(self._codec.decode, packets))
             self._consensus.load(iteration.share, shares, [packet.layers for packet in packets])
         try:
-            if iteration.descending or len(alike) == len(packets):
+            if descending or not mixed:
                 iteration.advance(self._consensus)
             else:
                 iteration.join_descent(self.tree.began(iteration.rounds))

@@ -46,12 +46,6 @@ class Peer:
     namesake: tuple[int, float] | None = None
     """The boot of a younger robot of its name, and when that was first heard."""
 
-    def count(self, packet: Packet) -> None:
-        """Count a packet towards `rounds_heard`."""
-        if not packet.roll and packet.round != self.last_round:
-            self.rounds_heard += 1
-            self.last_round = packet.round
-
 
 class NeighborTable:
     """The neighbours that were heard within the timeout."""

@@ -26,12 +26,13 @@ from cadgt_ros.protocol.array_packing import codec_for
 from cadgt_ros.protocol.epoch import Epoch
 from cadgt_ros.protocol.epoch_policy import EpochPlan, EpochPolicy
 from cadgt_ros.protocol.hello import Hello
-from cadgt_ros.protocol.legacy_robots import LegacyRobots, boot_number, in_current_form
+from cadgt_ros.protocol.legacy_robots import LegacyRobots, boot_number
 from cadgt_ros.protocol.link_state import LinkReport
 from cadgt_ros.protocol.neighbor_manager import Control, NeighborManager
 from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import Peer
-from cadgt_ros.protocol.packet import Member, Packet, Roll, find_fault, header
+from cadgt_ros.protocol.packet import Member, Packet, Roll, header
+from cadgt_ros.protocol.packet_validation import PacketValidator
 from cadgt_ros.protocol.report import Report
 from cadgt_ros.protocol.retransmission import Retransmission, is_repeat
 from cadgt_ros.protocol.round_timers import RoundTimers
@@ -76,7 +77,7 @@ class Robot:
         self._legacy = LegacyRobots(settings.timeout)
         self._legacy.own_request = self._needs_descent
         self._settings = settings
-        self._expected = len(x0), settings
+        self._validator = PacketValidator(len(x0), settings)
         self._team_size = team_size
         self._born = now
         self._sequence = 0
@@ -111,17 +112,18 @@ class Robot:
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
         """Take in a neighbour's packet. Return the packets to send."""
-        epoch, peer = self.epoch, self.peers.by_name.get(packet.sender)
+        peer = self.peers.by_name.get(packet.sender)
         if peer is None or peer.member.boot != packet.boot:
-            if not self.topology.accepts(packet, now):
-                return []
-            checked = False
-        else:
-            peer.count(packet)
-            if epoch and peer not in epoch.peers and self.peers.is_routine(peer, packet, now):
-                return []  # A link that is not in use is only measured.
-            checked = packet.roll is not None and is_repeat(epoch, peer, packet)
-        fault = None if checked else find_fault(in_current_form(packet), *self._expected)
+            return self._take(packet, now) if self.topology.accepts(packet, now) else []
+        epoch = self.epoch
+        if not packet.roll and packet.round != peer.last_round:
+            peer.rounds_heard, peer.last_round = peer.rounds_heard + 1, packet.round
+        if epoch and peer not in epoch.peers and self.peers.is_routine(peer, packet, now):
+            return []  # A link that is not in use is only measured.
+        return self._take(packet, now, bool(packet.roll) and is_repeat(epoch, peer, packet))
+
+    def _take(self, packet: Packet, now: float, validated: bool = False) -> list[Packet]:
+        fault = None if validated else self._validator.error(packet)
         if fault := fault or self._legacy.refusal(packet, now):
             self.warnings.add(packet.sender, fault, now)
             return []
@@ -131,10 +133,11 @@ class Robot:
                 reason = "two robots have that name; keeping the older"
                 self.warnings.add(packet.sender, reason, now)
             return []
-        self._retransmission.store(epoch, peer, packet, now)
+        self._retransmission.store(self.epoch, peer, packet, now)
         if not packet.round or self.peers.news:
             self._review_links(now)
-        packets = self._run(now)
+        # Most rounds only go to the inbox, since another link's is still to come.
+        packets = [] if self.epoch and self.epoch.is_blocked() else self._run(now)
         if packet.roll and self.epoch and self.member in packet.awaited:
             lost = self._retransmission.requested(self.epoch, peer, packet, now)
             packets += map(self._with_roll, lost)
@@ -302,7 +305,7 @@ class Robot:
                     self.topology.rounds_sent += not packet.roll
                     timers.sent(packet.round, epoch.peers, now)
                 counting = epoch.membership.found
-                if not (epoch.finish_round() or epoch.broken):
+                if epoch.is_blocked() or not (epoch.finish_round() or epoch.broken):
                     break
                 legacy.round_finished(epoch.iteration)
                 if self._earlier and self._has_own_answer(epoch):
