@@ -24,7 +24,7 @@ from cadgt_ros.protocol.packet import Member
 _FIRST_HOPS = 2  # Where m starts if it is not set.
 _GATHERING = 2.0  # Robots that are switched on together find each other by a pattern in this time.
 _GOSSIP_ROUNDS = 12  # In fewer, hellos have not told everyone the largest eccentricity.
-_BATCHING = 15.0
+_BATCHING = 15.0  # The longest that a team at rest waits for further changes.
 _SETTLING = 0.15  # After our last round, by when the others have had their verdict too.
 
 

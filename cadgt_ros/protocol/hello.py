@@ -4,7 +4,6 @@ The ROS messages of the same names carry the same fields, and explain them.
 """
 
 import math
-import zlib
 from typing import NamedTuple
 
 from cadgt_ros.problem.limits import MAX_HOPS, MAX_NAME_LENGTH
@@ -71,11 +70,6 @@ class Hello(NamedTuple):
     diameter: int
     links: tuple[LinkState, ...]
     probes: tuple[DetourProbe, ...]
-
-
-def checksum_of(unknowns: str) -> int:
-    """Return the `unknowns_checksum` for the text of the unknowns. That of no text is 0."""
-    return zlib.crc32(unknowns.encode())
 
 
 def hello_error(hello: Hello, link: LinkState | None) -> str | None:

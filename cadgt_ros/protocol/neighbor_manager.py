@@ -8,7 +8,6 @@ import math
 from collections.abc import Collection
 from typing import TypeAlias
 
-from cadgt_ros.problem.error_messages import quoted
 from cadgt_ros.protocol.detour_probes import URGENT
 from cadgt_ros.protocol.discovery import Discovery
 from cadgt_ros.protocol.hello import (
@@ -17,7 +16,6 @@ from cadgt_ros.protocol.hello import (
     Announcement,
     Hello,
     JoinRequest,
-    checksum_of,
     hello_error,
 )
 from cadgt_ros.protocol.hello_timer import HelloTimer
@@ -28,6 +26,7 @@ from cadgt_ros.protocol.neighbor_patterns import NeighborList
 from cadgt_ros.protocol.neighbor_table import MAX_JOINED, NeighborTable, Peer
 from cadgt_ros.protocol.packet import Member, Packet
 from cadgt_ros.protocol.throttled_warnings import ThrottledWarnings
+from cadgt_ros.protocol.unknowns_check import UnknownsCheck
 
 Control: TypeAlias = Hello | Announcement | JoinRequest
 
@@ -66,7 +65,7 @@ class NeighborManager:
         self.diameter = (0, 0)
         """An epoch's number, and the largest eccentricity in it that we have heard of."""
         self._own, self._warnings = own, warnings
-        self._unknowns = unknowns
+        self._unknowns = UnknownsCheck(unknowns, self.selection.by_member.values())
         self._told_constrained = self._probing = False
         self._lifetime = max(timeout, 3 * LONGEST_PERIOD)
         self._timer = HelloTimer(timeout, now)
@@ -145,26 +144,15 @@ class NeighborManager:
         named = name in neighbors.names or name in self.peers.by_name or neighbors.matches(name)
         if not ((named or self.peers.wants_to_join(packet)) and self.admits(name, now)):
             return False
-        if sends_hello(packet.boot) and member not in self.selection.by_member:
+        link = self.selection.by_member.get(member)
+        if link is None and sends_hello(packet.boot):
             return False  # We have yet to hear what it solves.
-        fault = self._mismatch(member)
+        fault = self._unknowns.mismatch(link) if link else None
         if not named and len(self.peers.by_name.keys() - neighbors.names) >= MAX_JOINED:
             fault = f"{MAX_JOINED} robots that are not among our neighbors have joined already"
         if fault:
             self._warnings.add(name, fault, now)
         return not fault
-
-    def _mismatch(self, member: Member) -> str | None:
-        """Return how a robot's unknowns differ from ours, or None."""
-        link = self.selection.by_member.get(member)
-        ours, checksum = self._team_unknowns()
-        if not (link and checksum) or link.hello.unknowns_checksum in (0, checksum):
-            return None
-        theirs = f"are {quoted(link.hello.unknowns)} and" if link.hello.unknowns else "differ from"
-        return (
-            f"its unknowns {theirs} ours {quoted(ours) if ours else 'as a neighbour names them'}"
-            "; every robot needs the same names and sizes, in the same order"
-        )
 
     def change_neighbors(self, neighbors: NeighborList, now: float) -> None:
         """Replace the list of neighbours."""
@@ -272,13 +260,11 @@ class NeighborManager:
         if any(probe.quality < URGENT for probe in probes):
             timer.busy(now)
         timer.send(now)
-        unknowns, checksum = self._team_unknowns()
-        disputed = any(link.hello.unknowns_checksum not in (0, checksum) for link in links)
         return Hello(
             *self._own,
             PROTOCOL_VERSION,
-            checksum_of(self._unknowns),
-            unknowns if disputed else "",
+            self._unknowns.checksum,
+            self._unknowns.text_to_send,
             self.constrained,
             timer.sequence,
             self.rounds_sent,
@@ -293,13 +279,6 @@ class NeighborManager:
         if link is None or not link.matched:
             return False
         return link.quality >= _CLEAR or not link.selected
-
-    def _team_unknowns(self) -> tuple[str, int]:
-        """Return our unknowns and their checksum. With none, we go by our first named neighbour."""
-        if self._unknowns:
-            return self._unknowns, checksum_of(self._unknowns)
-        theirs = (link.hello.unknowns_checksum for link in self.selection.by_member.values())
-        return "", next(filter(None, theirs), 0)
 
     def _name(self, link: Link) -> None:
         neighbors, name = self.discovery.neighbors, link.neighbor.name
