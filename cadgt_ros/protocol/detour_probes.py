@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from cadgt_ros.protocol.hello import MAX_PROBES, DetourProbe
 
 URGENT = 0.7
-"""A link of a lower quality holds the team up so much that it is worth a running solve."""
+"""The probes of a link of a lower quality are passed on at once."""
 
 _LIFETIME = 0.35  # A probe is passed on at least once, and for so long.
 _MEMORY = 3.0  # It is remembered for longer, or a copy that comes back would be taken for news.

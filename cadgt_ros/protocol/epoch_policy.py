@@ -24,6 +24,10 @@ from cadgt_ros.protocol.packet import Member
 _FIRST_HOPS = 2  # Where m starts if it is not set.
 _GATHERING = 2.0  # Robots that are switched on together find each other by a pattern in this time.
 _GOSSIP_ROUNDS = 12  # In fewer, hellos have not told everyone the largest eccentricity.
+# A link that has been given up ends a running solve only if it is weak and has stalled a round, or
+# is hopeless. With more haste, the links of a large fleet would fade faster than it solves.
+_WEAK, _HOPELESS = 0.85, 0.45
+_STALL = 0.15
 _BATCHING = 15.0  # The longest that a team at rest waits for further changes.
 _SETTLING = 0.15  # After our last round, by when the others have had their verdict too.
 
@@ -90,7 +94,12 @@ class EpochPolicy:
         # At rest nothing waits for a better link, so one epoch may as well serve many changes.
         ripe = grows or self.list_changed or topology.is_settled(now) or waited >= _BATCHING
         resting = ripe and not (epoch.waiting or epoch.due) and idle_for >= _SETTLING
-        held_up = any(topology.holds_up(peer) for peer in epoch.peers if peer not in peers)
+        awaited = epoch.awaited if idle_for > _STALL else ()
+        held_up = any(
+            topology.is_poorer(peer, _WEAK if peer.member.name in awaited else _HOPELESS)
+            for peer in epoch.peers
+            if peer not in peers
+        )
         overdue = grows and waited >= self._timeout
         return self._next(epoch, peers) if resting or held_up or overdue else None
 
@@ -152,7 +161,7 @@ class EpochPolicy:
             omitted = not self._awaits_us(peer, epoch) and (
                 0 in peer.inbox or stalled_for > _SETTLING + 4 * topology.round_trip(peer)
             )
-            return peer in linked or not (omitted or topology.holds_up(peer))
+            return peer in linked or not (omitted or topology.is_poorer(peer, _WEAK))
 
         return [
             peer

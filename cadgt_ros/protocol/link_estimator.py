@@ -8,8 +8,8 @@ import math
 from collections import deque
 
 _WINDOW = 40.0  # In packets,
-_HELLO_WINDOW = 12.0  # or in hellos. A link that fades slows the rounds that would show it.
-_DOUBT = 2.0  # In standard deviations.
+_HELLO_WINDOW = 9.0  # or in hellos. A link that fades slows the rounds that would show it.
+_DOUBT, _DOUBT_OF_FEW, _DOUBT_OF_LOSS = 0.6, 5.0, 6.0  # In standard deviations.
 _TRIPS = 8
 _CHANCE_OF_SILENCE = 1e-3
 _LEAST_LOSS = 0.03  # A link that has lost nothing so far still may.
@@ -37,18 +37,16 @@ class DeliveryRatio:
         """The estimate."""
         return min(self._arrived / self._sent, 1.0)
 
-    @property
-    def low(self) -> float:
-        """The estimate if two more packets were lost, which a few lucky ones do not raise far."""
-        return self._arrived / (self._sent + 2.0)
+    def is_below(self, share: float, *, hurried: bool) -> bool:
+        """Return whether more packets are lost than chance explains, if that share were due.
 
-    @property
-    def high(self) -> float:
-        """The most that it is likely to be."""
-        share = self.value
-        return (
-            share + _DOUBT * math.sqrt(share * (1.0 - share) * self._squared_weights) / self._sent
-        )
+        Hellos alone are few, so they must be clearer, unless rounds wait for the answer. And the
+        lossier the links, the less a better one would gain.
+        """
+        few = 0.0 if hurried else max(1.0 - self._sent / _WINDOW, 0.0)
+        doubt = _DOUBT + _DOUBT_OF_FEW * few + _DOUBT_OF_LOSS * (1.0 - share)
+        deviation = math.sqrt(share * (1.0 - share) * self._squared_weights)
+        return self._arrived + 0.5 < share * self._sent - doubt * deviation
 
 
 class LinkEstimator:

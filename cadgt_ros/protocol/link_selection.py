@@ -25,6 +25,8 @@ MOST_LINKS = 8
 _SLOW_TRIP = 0.1  # No link is slow below this many seconds, nor within
 _SLOW_FACTOR = 4.0  # this factor of the robot's usual one.
 _FRUITLESS = 4.0  # A search that goes on for more periods of the hellos has found no detour.
+_STALL = 0.06  # In seconds, beyond a few round trips. A round that waits so long has a poor link.
+_HURRY = 1.5  # Stalls this close together are no accident, if they go on for a third of it.
 _POOR = 0.8  # Below this quality, a link is worth replacing by one that is not wanted either.
 _OUTSIDER_WAIT = 1.0  # Times one less the quality. So the best link to an outsider is taken first.
 
@@ -41,20 +43,27 @@ class LinkSelection:
         self.usual_trip = 0.0
         """The usual round trip of the links, or 0 if none is known."""
         self._own = own
+        self._stalled_at, self._calm_at = -math.inf, math.inf
         self._probes = ProbeTable()
 
-    def review(self, team: Collection[Member] | None, now: float) -> None:
+    def review(self, team: Collection[Member] | None, stalled_for: float, now: float) -> None:
         """Judge every link, and select what is called for. `team` is None while it is counted."""
         links = list(self.by_member.values())
         before = [link.preferred for link in links]
         # The best of many links would only be the luckiest, so the median of those selected counts.
         audible = [link for link in links if not link.silent]
         usual = [link.estimator for link in [k for k in audible if k.selected] or audible]
-        delivery = statistics.median_high([each.delivery.low for each in usual] or [0.0])
+        delivery = statistics.median_high([each.delivery.value for each in usual] or [0.0])
         trips = [each.round_trip for each in usual if each.round_trip]
         self.usual_trip = statistics.median_low(trips or [0.0])
+        slow_trip = max(_SLOW_TRIP, _SLOW_FACTOR * self.usual_trip)
+        if stalled_for > _STALL + _SLOW_FACTOR * self.usual_trip:
+            self._stalled_at = now
+        elif now - self._stalled_at > _HURRY:
+            self._calm_at = now
+        hurried = self._stalled_at - self._calm_at > _HURRY / 3
         for link in links:
-            link.update_quality(delivery, max(_SLOW_TRIP, _SLOW_FACTOR * self.usual_trip))
+            link.update_quality(delivery, slow_trip, hurried=hurried)
         _mark_spare(links)
         self.news |= before != [link.preferred for link in links]
         for link in links:

@@ -9,8 +9,8 @@ from cadgt_ros.protocol.link_estimator import LinkEstimator
 from cadgt_ros.protocol.packet import Member
 
 # Of what the robot's links usually deliver. Where all are equally poor, none is worth leaving.
-_KEEP_ABOVE = 0.95
-_TAKE_ABOVE = 0.98
+_KEEP_ABOVE = 0.94
+_TAKE_ABOVE = 0.96
 _GOOD = 0.8  # A wanted link of this quality may stand in for any other.
 _BETTER_BY = 0.15  # More than two estimates of one quality are likely to differ by.
 _AWAITED_GAP = 0.075  # Between the repeats and hellos of a neighbour that lacks our round too.
@@ -56,7 +56,7 @@ class Link:
         """We name the neighbour in our list, or by a pattern."""
         self.mutual = False
         """Each end hears the other's rounds."""
-        self.healthy = True
+        self._worth_keeping = self._worth_taking = True
         self.silent = False
         self.spare = False
         """The robot has enough links without it."""
@@ -78,6 +78,11 @@ class Link:
     def eligible(self) -> bool:
         """Whether the link may be used at all."""
         return self.mutual and self.named
+
+    @property
+    def healthy(self) -> bool:
+        """Whether it is about as good as the others. To be taken, it must be more clearly so."""
+        return self._worth_keeping if self.selected else self._worth_taking
 
     @property
     def preferred(self) -> bool:
@@ -108,14 +113,13 @@ class Link:
         self.confirmed = newest >= ours
         return changed or newest > ours
 
-    def update_quality(self, usual_delivery: float, slow_trip: float) -> None:
+    def update_quality(self, usual_delivery: float, slow_trip: float, *, hurried: bool) -> None:
         """Set `healthy` and `quality`, against the robot's other links."""
         estimator, delivery = self.estimator, self.estimator.delivery
         speed = min(slow_trip / estimator.round_trip, 1.0) if estimator.round_trip else 1.0
-        if self.selected:
-            self.healthy = speed * delivery.high >= _KEEP_ABOVE * usual_delivery
-        else:
-            self.healthy = speed * delivery.value >= _TAKE_ABOVE * usual_delivery
+        lossy = delivery.is_below(_KEEP_ABOVE * usual_delivery, hurried=hurried)
+        self._worth_keeping = speed > _KEEP_ABOVE and not lossy
+        self._worth_taking = speed * delivery.value >= _TAKE_ABOVE * usual_delivery
         self.quality = 0.0 if self.silent else speed * min(delivery.value, self.theirs.delivery)
 
     def update_silence(self, silence: float, awaited_for: float) -> None:

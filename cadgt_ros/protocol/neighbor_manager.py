@@ -104,11 +104,11 @@ class NeighborManager:
         """Return whether no link of ours has changed lately, and nobody looks for a detour."""
         return self._timer.is_calm(now) and not self._probing
 
-    def holds_up(self, peer: Peer) -> bool:
-        """Return whether a link that is in use should end at once."""
+    def is_poorer(self, peer: Peer, quality: float) -> bool:
+        """Return whether a link is below this quality, or its other end is gone."""
         link = self.link_to(peer)
         gone = not (peer.hears_us and self.peers.of(peer.member) is peer)
-        return gone or link is None or link.quality < URGENT
+        return gone or link is None or link.quality < quality
 
     def round_trip(self, peer: Peer) -> float:
         """Return the seconds to a neighbour and back, or 0 if they are not known."""
@@ -220,7 +220,8 @@ class NeighborManager:
                 peer.quality = link.quality
                 if link.theirs.matched and not awaited_for:
                     peer.vouched_until = link.estimator.heard_at + link.hello.period
-        self.selection.review(None if counting else self.team, now)
+        stalled_for = now - round_sent_at if awaited else 0.0
+        self.selection.review(None if counting else self.team, stalled_for, now)
         calm = self.discovery.neighbors.patterns and self._timer.is_calm(now)
         self.hellos_suffice = bool(calm) and all(
             self._is_clear(peer) for peer in self.peers.by_name.values()
