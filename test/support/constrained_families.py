@@ -1,7 +1,7 @@
 """Seeded families of convex teams, and tags, that lean on constraints. scipy gives each optimum."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from cadgt_ros import Box, Cost, Linear, LinearCost, PositionCost, PriceCost, RangeCost, Team
 
@@ -46,7 +46,11 @@ def tags_behind_a_wall(random):
         lengths = np.linalg.norm(ways, axis=1)
         return _huber_slope((lengths - ranges) / 0.1) @ (ways[:, 1 - across] / lengths)
 
-    along = optimize.brentq(slope, 0.1, ROOM[1 - across] - 0.1, xtol=1e-14)
+    # The wall may have two minima, so a grid finds the lowest.
+    grid = np.linspace(0, ROOM[1 - across], 1001)
+    misses = np.linalg.norm(on_wall(grid[:, None])[:, None] - anchors, axis=2) - ranges
+    lowest = special.huber(1.345, misses / 0.1).sum(axis=1).argmin()
+    along = optimize.brentq(slope, grid[lowest - 1], grid[lowest + 1], xtol=1e-14)
     return _team(random, costs, Box(0, ROOM)), on_wall(along)
 
 
