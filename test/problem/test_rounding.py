@@ -259,7 +259,7 @@ def test_no_bound_of_a_quadratic_team_is_false():
         endings[result.phase.name] += 1
         assert result.error_bound == math.inf or holds(result, optimum(truths)), seed
     print(dict(endings))
-    assert endings["CONVERGED"] >= 0.84 * TEAMS  # 85% of the first 240, and 87% of 20,000.
+    assert endings["CONVERGED"] >= 0.86 * TEAMS  # 90% of the first 240.
 
 
 def bowl(h, b):
