@@ -10,15 +10,16 @@ import math
 import os
 import statistics
 import time
-from array import array
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.parameter import Parameter
+from support.bases import map_message
 from support.floor_plans import building, position_of
 
-from cadgt_ros.driving.free_space import FreeSpace, Grid
+from cadgt_ros.driving.free_space import FreeSpace
 from cadgt_ros.driving.geofence import disc
+from cadgt_ros.driving.occupancy_grid import Grid
 from cadgt_ros.driving.planar_geometry import Pose
 from cadgt_ros.experiments.comparison import markdown
 from cadgt_ros.msg import Ballots
@@ -45,7 +46,7 @@ def standing_room(free_space: FreeSpace) -> complex:
     """Return a point in the largest room."""
     cells = itertools.product(range(50, CELLS, 100), repeat=2)
     rooms = {
-        (point := position_of(free_space.grid, *cell)): free_space.component_at(point)
+        (point := position_of(free_space.grid, *cell)): min(free_space.entries(point), default=0)
         for cell in cells
     }
     largest = statistics.mode(filter(None, rooms.values()))
@@ -53,26 +54,17 @@ def standing_room(free_space: FreeSpace) -> complex:
 
 
 def seconds(grid: Grid, robots: int, radius: float, *, limited: bool) -> tuple[float, float]:
-    """Return the times to find the rooms, and to search all of them from outside the map."""
+    """Return the times to find the free space, and to search it from outside the map."""
     began = time.process_time()
     free_space = FreeSpace(grid, radius)
     preparing, start = time.process_time() - began, standing_room(free_space)
     began = time.process_time()
     reaches = [disc(start + slot, 80.0) for slot in ring(robots)] if limited else []
     place = free_space.nearest(
-        position_of(grid, -9, -9), ring(robots), free_space.component_at(start), reaches
+        position_of(grid, -9, -9), ring(robots), free_space.entries(start), reaches
     )
     assert place is not None
     return preparing, time.process_time() - began
-
-
-def map_message(grid: Grid) -> OccupancyGrid:
-    """Return a grid as a map server publishes it."""
-    message = OccupancyGrid(data=array("b", grid.cells.tobytes()))
-    message.header.frame_id = "map"
-    message.info.height, message.info.width = grid.cells.shape
-    message.info.resolution, message.info.origin = grid.resolution, pose_to_message(grid.origin)
-    return message
 
 
 def longest_gap(grids: list[Grid]) -> float:
@@ -89,7 +81,7 @@ def longest_gap(grids: list[Grid]) -> float:
         probe, slots = monitor.node, [part for slot in ring(3) for part in (slot.real, slot.imag)]
         for kind, values in (
             (OptimizerNode, {"h": 0.0, "b": [0.0, 0.0]}),
-            (Timed, {"send_goals": True, "formation": slots}),
+            (Timed, {"send_goals": True, "formation": slots, "slots": "nearest"}),
         ):
             overrides = [Parameter(key, value=value) for key, value in values.items()]
             node = kind(namespace="r", context=probe.context, parameter_overrides=overrides)
@@ -119,7 +111,7 @@ def main() -> None:
     grids = [plan(seed) for seed in range(5)]
     grids.append(Grid(np.zeros((CELLS, CELLS), np.int8), RESOLUTION, Pose(0j, 0.0)))
     gap = longest_gap(grids)
-    rows = [["robots", "radius, m", "max_distance", "rooms, s", "search, s", "in all, s"]]
+    rows = [["robots", "radius, m", "max_distance", "free space, s", "search, s", "in all, s"]]
     for robots, radius, limited in ((3, 0.25, False), (20, 0.6, False), (20, 0.25, True)):
         times = np.array([seconds(grid, robots, radius, limited=limited) for grid in grids])
         figures = (f"{each:.2f}" for each in (*times.max(axis=0), times.sum(axis=1).max()))

@@ -11,4 +11,5 @@
   ros__parameters:
     send_goals: true
     formation: [0.7, 0.0,  -0.35, 0.6,  -0.35, -0.6]   # x and y of each slot, from the meeting point.
+    slots: nearest                  # Deal them for the shortest ways, and fill the far ones first.
     radius: 0.3                     # The room that each robot needs, in its slot and on its way.

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from cadgt_ros.demo.scenario import RobotSpec
 from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
-from cadgt_ros.driving.builtin_planner.visibility_graph import Points
-from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.planar_geometry import Points, Pose
 
 
 class SolutionSample(NamedTuple):

@@ -1,130 +1,189 @@
 """Where on an occupancy grid a formation fits.
 
-A cell is *clear* if a robot may stand anywhere in it: no point of it is within the robot's radius
-of a cell that is occupied, unknown or off the map. A robot can drive between any two cells of one
-connected component of clear cells. A formation fits at a place if all its slots are in the robot's.
+*Walls* are occupied cells, keepout zones, and what is off the map. A cell is *clear* if no point of
+it is within the robot's radius of a wall. A robot can drive between any two cells of one connected
+component of clear cells. As for Nav2's planner, unknown cells are no walls.
+
+A formation fits at a place if all its slots are in the robot's component, are a radius away from
+unknown space, and no wall splits it. It is split if two neighbouring slots do not see each other,
+and the drive between them is over twice their distance.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cadgt_ros.driving.geofence import satisfies
-from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.errors import InputError
+from cadgt_ros.driving.occupancy_grid import (
+    OCCUPIED,
+    Grid,
+    Mask,
+    cell_indices,
+    keepout_cells,
+    sample,
+)
+from cadgt_ros.driving.planar_geometry import Points, points_along
+from cadgt_ros.driving.roadmap import Roadmap
 from cadgt_ros.problem.constraints.shapes import Constraint
 
-Mask = NDArray[np.bool_]
-
-OCCUPIED = 65
-"""The occupancy, in percent, from which a cell is a wall. Nav2's map saver has the same."""
-
-# In cells. Round numbers put points exactly between two cells, and rounding must not pick the side.
-_BIAS = 1.234e-6
+_SPECK = 4  # Cells. A patch of so few is the noise of mapping.
+_DETOUR = 2.0
 _BAND = 64  # Rows that are searched at once, which bounds the memory.
+_BATCH = 256  # Places whose lines of sight are tested at once.
 
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """An occupancy grid, as in nav_msgs. Rows run along the x axis of `origin`."""
-
-    cells: NDArray[np.int8]
-    """Each cell's occupancy in percent, or −1 if that is unknown."""
-    resolution: float
-    """The side of a cell, in m."""
-    origin: Pose
-    """The outer corner of the first cell, in the shared frame."""
-
-    def __post_init__(self) -> None:
-        if not 0.0 < self.resolution < math.inf:
-            raise InputError(f"its resolution must be positive and finite, not {self.resolution}")
-        if not self.cells.size:
-            raise InputError("it has no cells")
-
-    def locate(self, point: complex) -> complex:
-        """Return a point in cells from the origin, as column + i row."""
-        return (point - self.origin.position) / (self.origin.heading * self.resolution)
-
-    def cell(self, point: complex) -> tuple[int, int] | None:
-        """Return the row and column of a point, unless it is off the map."""
-        row, column = _index(self.locate(point))
-        rows, columns = self.cells.shape
-        return (row, column) if 0 <= row < rows and 0 <= column < columns else None
-
-    def why_blocked(self, point: complex) -> str | None:
-        """Return why no robot can stand at a point, if that is known."""
-        cell = self.cell(point)
-        if cell is None:
-            return "off the map"
-        return "in a wall" if self.cells[cell] >= OCCUPIED else None
+_Drives = dict[tuple[tuple[int, int], tuple[int, int], float], bool]
 
 
 class FreeSpace:
     """A grid's clear cells, for a round robot. It takes time in proportion to the cells to make."""
 
-    def __init__(self, grid: Grid, radius: float) -> None:
+    def __init__(self, grid: Grid, radius: float, keepout: Grid | None = None) -> None:
         self.grid = grid
-        self._free = (grid.cells >= 0) & (grid.cells < OCCUPIED)
+        self._free = grid.cells < OCCUPIED
+        if keepout:
+            self._free &= ~keepout_cells(grid, keepout)
         self._radius = min(radius / grid.resolution, max(grid.cells.shape))
-        self._components = _label(_erode(self._free, self._radius))
+        self._parking = clear = _erode(self._free, self._radius)
+        self._components = _label(clear)
+        if (unknown := grid.cells < 0).any():
+            patches = _label(unknown, corners=False)
+            unknown[unknown] = (np.bincount(patches[unknown]) > _SPECK)[patches[unknown]]
+            self._parking = clear & _erode(~unknown, self._radius)
+        # A cell thicker, so that a line that is sampled cannot slip between two corners.
+        self._transparent = _erode(self._free, 1.0)
+        self.roadmap = Roadmap(grid, clear, radius)
+        self._split_at: dict[tuple[complex, ...], bool] = {}
 
-    def component_at(self, position: complex) -> int | None:
-        """Return the component that a robot is in, or that it can back into from beside a wall."""
+    def entries(self, position: complex) -> dict[int, complex]:
+        """Return the component that a robot is in or can back into, with its nearest point.
+
+        There are none if the robot is deep in a wall. Mapping may mark the robot itself as an
+        obstacle. If that speck closes a corridor, the robot has the components on both sides.
+        """
         cell = self.grid.cell(position)
-        if cell is None or not self._free[cell]:
-            return None
+        if cell is None:
+            return {}
         if component := int(self._components[cell]):
-            return component
+            return {component: position}
         reach = 2 * math.ceil(self._radius) + 2
         near = tuple(slice(max(index - reach, 0), index + reach + 1) for index in cell)
-        row, column = cell[0] - near[0].start, cell[1] - near[1].start
+        free, at = self._free[near], (cell[0] - near[0].start, cell[1] - near[1].start)
+        rows, columns = np.indices(free.shape)
+        gaps = np.hypot(rows - at[0], columns - at[1])
+        start = np.unravel_index(np.where(free, gaps, np.inf).argmin(), free.shape)
+        if not free[start] or gaps[start] > max(self._radius, 1.0):
+            return {}
         # The nearest clear cell may lie behind a thin wall.
-        patches = _label(self._free[near], corners=False)
-        components = np.where(patches == patches[row, column], self._components[near], 0)
-        rows, columns = components.nonzero()
-        if not len(rows):
-            return None
-        nearest = np.hypot(rows - row, columns - column).argmin()
-        return int(components[rows[nearest], columns[nearest]])
+        patches, walls = _label(free, corners=False), _label(~free)
+        components = np.where(patches == patches[start], self._components[near], 0)
+        on_speck = not free[at] and np.count_nonzero(walls == walls[at]) <= _SPECK
+        entries: dict[int, complex] = {}
+        for index in np.flatnonzero(components)[gaps[components > 0].argsort(kind="stable")]:
+            if entries and not (on_speck and gaps.flat[index] <= self._radius + _SPECK):
+                break
+            row, column = near[0].start + rows.flat[index], near[1].start + columns.flat[index]
+            point = self.grid.origin.position + complex(column + 0.5, row + 0.5) * self.grid.step
+            entries.setdefault(int(components.flat[index]), point)
+        return entries
 
-    def fits(self, place: complex, slots: Iterable[complex], component: int) -> bool:
-        """Return whether all the slots round a place are in a component."""
-        cells = (self.grid.cell(place + slot) for slot in slots)
-        return all(cell is not None and self._components[cell] == component for cell in cells)
+    def entry_towards(self, position: complex, goal: complex) -> complex | None:
+        """Return the clear point from which a robot can drive to a goal, if there is one."""
+        cell = self.grid.cell(goal)
+        return self.entries(position).get(int(self._components[cell])) if cell else None
+
+    def fits(self, place: complex, slots: Sequence[complex], components: Collection[int]) -> bool:
+        """Return whether a formation fits at a place, in one of some components."""
+        cells = [self.grid.cell(place + slot) for slot in slots]
+        found = {
+            int(self._components[cell]) if cell and self._parking[cell] else 0 for cell in cells
+        }
+        if len(found) > 1 or found.isdisjoint(components):
+            return False
+        if (key := (place, *slots)) not in self._split_at:
+            self._split_at[key] = self._first_unsplit(np.array([place], complex), slots, {}) is None
+        return not self._split_at[key]
 
     def nearest(
         self,
         target: complex,
         slots: Sequence[complex],
-        component: int,
+        components: Collection[int],
         constraints: Sequence[Constraint] = (),
     ) -> complex | None:
         """Return the place nearest to a target that meets constraints, and at which slots fit.
 
         That is the target if it can be. All other places put the first slot at a cell's centre.
         """
-        if self.fits(target, slots, component) and satisfies(constraints, target):
+        if self.fits(target, slots, components) and satisfies(constraints, target):
             return target
-        grid, inside, centre = self.grid, self._components == component, 0.5 + 0.5j
-        step = grid.origin.heading * grid.resolution
+        best, drives = None, _Drives()
+        for component in sorted(components):
+            for places in self._candidates(target, slots, component):
+                if best is not None:
+                    places = places[abs(places - target) < abs(best - target)]  # noqa: PLW2901
+                usable = places[satisfies(constraints, places)]
+                usable = usable[abs(usable - target).argsort(kind="stable")]
+                if (place := self._first_unsplit(usable, slots, drives)) is not None:
+                    best = place
+        return best
+
+    def _candidates(
+        self, target: complex, slots: Sequence[complex], component: int
+    ) -> Iterator[Points]:
+        """Yield the places with all slots in a component, in bands from the target outwards."""
+        grid, centre = self.grid, 0.5 + 0.5j
+        inside = (self._components == component) & self._parking
         fitting = inside.copy()
         for slot in slots[1:]:
-            fitting &= _shifted(inside, *_index(centre + (slot - slots[0]) / step))
-        first = grid.origin.position + centre * step - slots[0]
-        best: list[complex] = []
-        for start in range(0, len(fitting), _BAND):
+            down, along = cell_indices(centre + (slot - slots[0]) / grid.step)
+            fitting &= _shifted(inside, int(down), int(along))
+        first = grid.origin.position + centre * grid.step - slots[0]
+        middle = grid.locate(target + slots[0]).imag - _BAND / 2
+        for start in sorted(range(0, len(fitting), _BAND), key=lambda row: abs(row - middle)):
             rows, columns = fitting[start : start + _BAND].nonzero()
-            places = first + (columns + 1j * (start + rows)) * step
-            if len(places := places[satisfies(constraints, places)]):
-                best.append(complex(places[abs(places - target).argmin()]))
-        return min(best, key=lambda place: abs(place - target), default=None)
+            yield first + (columns + 1j * (start + rows)) * grid.step
+
+    def _first_unsplit(
+        self, places: Points, slots: Sequence[complex], drives: _Drives
+    ) -> complex | None:
+        """Return the first place at which no wall splits the formation. `drives` is a cache."""
+        grid, pairs = self.grid, _neighbours(tuple(slots))
+        for start in range(0, len(places), _BATCH):
+            batch = places[start : start + _BATCH]
+            hidden = np.zeros((len(batch), len(pairs)), bool)
+            for index, (one, other) in enumerate(pairs):
+                line = points_along(one, other, grid.resolution)
+                located = (batch[:, None] + line - grid.origin.position) / grid.step
+                hidden[:, index] = ~sample(self._transparent, located).all(axis=1)
+            for place, flags in zip(batch.tolist(), hidden, strict=True):
+                unseen = (pairs[index] for index in np.flatnonzero(flags))
+                if all(self._is_short_drive(place, *pair, drives) for pair in unseen):
+                    return complex(place)
+        return None
+
+    def _is_short_drive(
+        self, place: complex, one: complex, other: complex, drives: _Drives
+    ) -> bool:
+        roadmap, limit = self.roadmap, _DETOUR * abs(other - one)
+        key = roadmap.block(place + one), roadmap.block(place + other), limit
+        if key not in drives:
+            drives[key] = roadmap.is_within(place + one, place + other, limit)
+        return drives[key]
 
 
-def _index(point: complex) -> tuple[int, int]:
-    return math.floor(point.imag + _BIAS), math.floor(point.real + _BIAS)
+@lru_cache(maxsize=1)
+def _neighbours(slots: tuple[complex, ...]) -> list[tuple[complex, complex]]:
+    """Return the pairs of slots to both of which no third is clearly nearer than the other is.
+
+    They include the relative neighbourhood graph, so they join all the slots.
+    """
+    gaps = abs(np.subtract.outer(slots, slots))
+    by_a_third = np.array([np.maximum(row, gaps).min(axis=1) for row in gaps])
+    pairs = np.argwhere(np.triu(by_a_third >= 0.9 * gaps, 1))
+    return [(slots[one], slots[other]) for one, other in pairs]
 
 
 def _shifted(mask: Mask, down: int, along: int) -> Mask:

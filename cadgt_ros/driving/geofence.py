@@ -12,7 +12,8 @@ _ROUNDING = 1e-6  # In m.
 
 def disc(center: complex, radius: float) -> Ball:
     """Return the constraint that a point is within a distance of another."""
-    return Ball([center.real, center.imag], radius)
+    # To the nanometre, so that a message shows 0 and not what a transform's rounding left of it.
+    return Ball([round(center.real, 9) + 0.0, round(center.imag, 9) + 0.0], radius)
 
 
 def satisfies(

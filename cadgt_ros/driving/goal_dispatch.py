@@ -4,6 +4,7 @@
 - Each meeting point gets one goal. It is sent again only if the navigator has not taken it, has
   lost it in a restart, or has given up on it.
 - A goal is withdrawn when the robot has had to wait for a while, and at once if that will last.
+- A robot that has to let another go first gets no goal, or loses the one that it has.
 - Arrival is judged by the robot's own pose, whatever the navigator says.
 """
 
@@ -13,7 +14,10 @@ from enum import Enum, auto
 from typing import Protocol
 
 from cadgt_ros.driving.meeting_point import MeetingPoint
+from cadgt_ros.driving.nearest_slots import NearestSlots
+from cadgt_ros.driving.obstruction import Obstruction
 from cadgt_ros.driving.planar_geometry import Pose
+from cadgt_ros.driving.right_of_way import RightOfWay, clearance
 from cadgt_ros.driving.robot_status import Activity, WaitReason
 
 GOAL_TOLERANCE = 0.3
@@ -88,11 +92,27 @@ class GoalDispatcher:
         self._waiting_since = self._moved_since = self._failed_since = math.inf
         self._arrival = _Arrival(meeting.settings.goal_tolerance)
         self._was_alone = False
+        maps, formation, tolerance = (
+            meeting.maps,
+            meeting.formation,
+            meeting.settings.goal_tolerance,
+        )
+        assert maps
+        self._maps = maps
+        self._obstruction = Obstruction(meeting.approaches, maps, clearance(maps.radius, tolerance))
+        self._blockers: list[str] = []
+        self._right_of_way: RightOfWay | None = None
+        if isinstance(formation, NearestSlots):
+            self._right_of_way = RightOfWay(formation.slots, meeting.approaches, maps, tolerance)
 
     def step(self, pose: Pose | None, now: float) -> tuple[Activity, str]:
         """Send or withdraw a goal if one is due, given a fresh pose. Return what the robot does."""
         state = self._dispatch(pose, now)
-        return _OVERRULED if self._navigator.goal_state() is GoalState.OVERRULED else state
+        if self._navigator.goal_state() is GoalState.OVERRULED:
+            state = _OVERRULED
+        if pose and self._meeting.cost_minimum is not None:
+            self._obstruction.note(pose.position, now, driving=state[0] is Activity.DRIVING)
+        return state
 
     def resume(self) -> bool:
         """Start afresh, unless a goal is under way. Return whether none was."""
@@ -118,15 +138,29 @@ class GoalDispatcher:
         wait = meeting.review(pose, now)
         if not wait:
             self.slot = meeting.slot
-            there = abs(self.slot - pose.position) <= meeting.settings.goal_tolerance
-            if there or not (wall := meeting.wall()):
+            if not (wait := self._check_way(self.slot, pose.position)):
                 self._waiting_since = math.inf
                 return self._pursue(self.slot, pose, now)
-            wait = WaitReason.blocked(f"its slot is {wall}")
         self._waiting_since = min(self._waiting_since, now)
         if not wait.transient or now - self._waiting_since >= _GRACE:
             self._withdraw()
         return wait.activity, wait.reason
+
+    def _check_way(self, slot: complex, position: complex) -> WaitReason | None:
+        there = abs(slot - position) <= self._meeting.settings.goal_tolerance
+        if not there and (where := self._maps.why_blocked(slot)):
+            return WaitReason.blocked(f"its slot is {where}")
+        if not self._right_of_way:
+            return None
+        goal_state = self._navigator.goal_state()
+        spent = goal_state is GoalState.FAILED and self._tries >= _TRIES
+        over = spent or goal_state is GoalState.SUCCEEDED or self._arrival.reached
+        given_up = goal_state is GoalState.OVERRULED or (over and not self._is_new(slot))
+        return self._right_of_way.review(self._meeting.answer.members, position, given_up=given_up)
+
+    def _is_new(self, slot: complex) -> bool:
+        # Two answers that are within max_error of one point are within twice that of each other.
+        return self._goal is None or abs(slot - self._goal) > 2 * self._meeting.settings.max_error
 
     def _withdraw(self) -> None:
         if self._navigator.goal_state() in _UNDER_WAY:
@@ -134,8 +168,7 @@ class GoalDispatcher:
             self._goal = None
 
     def _pursue(self, slot: complex, pose: Pose, now: float) -> tuple[Activity, str]:
-        # Two answers that are within max_error of one point are within twice that of each other.
-        moved = self._goal is None or abs(slot - self._goal) > 2 * self._meeting.settings.max_error
+        moved = self._is_new(slot)
         self._moved_since = min(self._moved_since, now) if moved else math.inf
         if moved:
             self._arrival.reached = False
@@ -147,8 +180,8 @@ class GoalDispatcher:
             self._navigator.reset()
 
         there, jumped_away = self._arrival.judge(slot, pose.position)
-        if why_unavailable := self._navigator.why_unavailable():
-            return _ARRIVED if there else (why_unavailable.activity, why_unavailable.reason)
+        if wait := self._navigator.why_unavailable():
+            return _ARRIVED if there else (wait.activity, wait.reason)
         if moved or jumped_away:
             self._goal, self._tries, self._repeats, self._moved_since = slot, 1, 0, math.inf
             self._arrival.reached = False
@@ -159,7 +192,23 @@ class GoalDispatcher:
             self._sent_at = now
         state = self._describe(there=there)
         self._arrival.reached |= state == _ARRIVED
-        return state
+        return self._name_blockers(state, slot, pose.position, now)
+
+    def _name_blockers(
+        self, state: tuple[Activity, str], slot: complex, position: complex, now: float
+    ) -> tuple[Activity, str]:
+        """Add the teammates that hold the robot up. When they have gone, it may try afresh."""
+        (activity, reason), before, self._blockers = state, self._blockers, []
+        stalled = activity is Activity.DRIVING and self._obstruction.is_stalled(now)
+        if self._arrival.reached or not (stalled or activity is Activity.BLOCKED):
+            return state
+        names = self._obstruction.blockers(self._meeting.answer.members, position, slot)
+        self._blockers = before if names is None else names
+        if not self._blockers:
+            self._tries = 0 if before and self._tries >= _TRIES else self._tries
+            return state
+        held_up = f"it is held up by {', '.join(self._blockers)}"
+        return (activity, f"{reason}; {held_up}")
 
     def _is_due_again(self, now: float, *, there: bool) -> bool:
         goal_state, done = self._navigator.goal_state(), there or self._arrival.reached

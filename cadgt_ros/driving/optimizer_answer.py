@@ -19,6 +19,8 @@ class OptimizerAnswer(NamedTuple):
     constraints: tuple[HeldConstraint, ...] = ()
     """The team's constraints on the meeting point."""
     conflict: Conflict | None = None
+    earlier_run: bool = False
+    """Whether the robot's cost is one that an earlier run of this node has left."""
     too_few: bool = False
     """Whether the members are known to be fewer than the whole team, with none in `missing`."""
 

@@ -11,6 +11,8 @@ map, and the place meets every voter's `max_distance` and the optimiser's constr
 
 A proposal that all accept is the nearest of the places that suit all, since those are among the
 places that its robot searched. So ties, and maps that differ elsewhere, do no harm.
+
+A place that was chosen is proposed again for as long as it suits and x* stays where it is.
 """
 
 import math
@@ -37,21 +39,19 @@ class _PlaceQuery(NamedTuple):
     target: complex
     constraints: tuple[HeldConstraint, ...]
     free_space: FreeSpace
-    component: int | None
+    components: frozenset[int]
+    """Those of the free space that the robot can get into."""
 
     def suits(self, place: complex, slots: tuple[complex, ...]) -> bool:
         within = bool(satisfies((held.constraint for held in self.constraints), place))
-        return (
-            within
-            and self.component is not None
-            and self.free_space.fits(place, slots, self.component)
-        )
+        return within and self.free_space.fits(place, slots, self.components)
 
-    def search(self, slots: tuple[complex, ...]) -> complex | None:
-        if self.component is None:
-            return None
+    def search(self, slots: tuple[complex, ...], standing: complex | None) -> complex | None:
+        """Return the nearest place, unless the one that the team has chosen before still suits."""
+        if standing is not None and self.suits(standing, slots):
+            return standing
         constraints = [held.constraint for held in self.constraints]
-        return self.free_space.nearest(self.target, slots, self.component, constraints)
+        return self.free_space.nearest(self.target, slots, self.components, constraints)
 
 
 class PlaceVote:
@@ -62,21 +62,26 @@ class PlaceVote:
     ) -> None:
         self.place: complex | None = None
         """The place that all have chosen. It is None too if no robot has a map."""
-        self._formation, self._box, self._slots = formation, formation.box, formation.slots
+        self._formation, self._ballots, self._slots = formation, formation.ballots, formation.slots
         self._maps, self._settings = maps, settings
         self._query: _PlaceQuery | None = None
         self._search: Future[complex | None] | None = None
         self._position = 0j
+        self._chosen: tuple[complex, complex] | None = None
+        """The target and the choice of our last ballot that had one, also from before a restart."""
 
     def announce_map(self) -> None:
         """Tell the others whether there is a map to wait for."""
+        own, layer = self._ballots.own, self._maps.map
+        if own.target is not None and own.choice is not None:
+            self._chosen = own.target, own.choice
         if self._query is None:
-            mapped = self._maps.free_space() or self._maps.grid or self._maps.expected
-            self._box.cast(stage=SearchStage.SEARCHING if mapped else SearchStage.NO_MAP)
+            mapped = self._maps.free_space() or layer.grid or layer.expected
+            self._ballots.write(stage=SearchStage.SEARCHING if mapped else SearchStage.NO_MAP)
 
     def review(self, answer: OptimizerAnswer, position: complex) -> WaitReason | None:
         """Propose, judge and choose, given a sound answer. Return any reason to wait."""
-        # On its way a robot may cross a gap that counts as too narrow, or an unknown patch.
+        # On its way a robot may cross a gap that counts as too narrow.
         if self.place is None:
             self._position = position
         if free_space := self._maps.free_space():
@@ -89,7 +94,7 @@ class PlaceVote:
             outcome = wait or self._count(voters)
 
         self.place = None
-        self._box.cast(choice=None if isinstance(outcome, WaitReason) else outcome)
+        self._ballots.write(choice=None if isinstance(outcome, WaitReason) else outcome)
         if outcome is None or isinstance(outcome, WaitReason):
             return outcome
         if others := [ballot for ballot in self._voters(answer) if ballot.choice != outcome]:
@@ -99,11 +104,11 @@ class PlaceVote:
 
     def _voters(self, answer: OptimizerAnswer) -> list[Ballot]:
         patient = self._settings.whole_team != "never"
-        ballots = self._box.of(answer.members)
+        ballots = self._ballots.of(answer.members)
         return [each for each in ballots if each.slot is not None and (each.weight or patient)]
 
     def _propose_and_judge(self, answer: OptimizerAnswer, free_space: FreeSpace) -> None:
-        previous, box = self._query, self._box
+        previous, ballots = self._query, self._ballots
         # Two answers that are within max_error of one point are within twice that of each other.
         near = previous and abs(previous.target - answer.point) <= 2 * self._settings.max_error
         reaches = (
@@ -113,7 +118,7 @@ class PlaceVote:
             previous.target if previous and near else answer.point,
             (*reaches, *answer.constraints),
             free_space,
-            free_space.component_at(self._position),
+            frozenset(free_space.entries(self._position)),
         )
         outdated = not previous or not near or previous.constraints != query.constraints
         # A map that is still being drawn must neither starve the search nor move a sound place.
@@ -122,27 +127,32 @@ class PlaceVote:
             if self._search:
                 self._search.cancel()
             self._query = query
-            self._search = self._maps.worker.submit(query.search, self._slots)
-            proposal = box.own.proposal
+            target, choice = self._chosen or (math.inf, None)
+            standing = (
+                choice if abs(target - query.target) <= 4 * self._settings.max_error else None
+            )
+            self._search = self._maps.worker.submit(query.search, self._slots, standing)
+            proposal = ballots.own.proposal
             if outdated or (proposal is not None and not query.suits(proposal, self._slots)):
-                box.cast(stage=SearchStage.SEARCHING, target=query.target, proposal=None)
+                ballots.write(stage=SearchStage.SEARCHING, target=query.target, proposal=None)
         if self._search and self._search.done():
             proposal, self._search = self._search.result(), None
-            box.cast(
+            ballots.write(
                 stage=SearchStage.NO_PLACE if proposal is None else SearchStage.PROPOSED,
                 proposal=proposal,
             )
 
         proposals = _proposals(self._voters(answer))
         accepted = tuple(place for place in proposals if query.suits(place, self._slots))
-        box.cast(accepted=accepted, refused=tuple(p for p in proposals if p not in accepted))
+        ballots.write(accepted=accepted, refused=tuple(p for p in proposals if p not in accepted))
 
     def _unready(self, voters: list[Ballot], answer: OptimizerAnswer) -> WaitReason | None:
         """Return why there is not a proposal from each voter, if there is not."""
         if mapless := [ballot for ballot in voters if ballot.stage is SearchStage.NO_MAP]:
             return WaitReason(f"others have a map, and there is none for {_names(mapless)}")
-        if not self._maps.grid:
-            return WaitReason("its map has a publisher, and has not come yet")
+        if self._maps.awaited or not self._maps.map.grid:
+            layer = self._maps.awaited or self._maps.map.name
+            return WaitReason(f"its {layer} has a publisher, and has not come yet")
         if late := [ballot for ballot in voters if not self._is_current(ballot, answer)]:
             return WaitReason(f"no place is proposed by {_names(late)} yet")
         if stuck := [ballot for ballot in voters if ballot.stage is SearchStage.NO_PLACE]:
@@ -156,9 +166,9 @@ class PlaceVote:
 
     def _why_no_place(self, stuck: list[Ballot]) -> WaitReason:
         assert self._query  # Our own ballot is current.
-        _, constraints, free_space, component = self._query
-        if component is None:
-            where = free_space.grid.why_blocked(self._position) or "with no room to move"
+        _, constraints, _, components = self._query
+        if not components:
+            where = self._maps.why_blocked(self._position) or "with no room to move"
             return WaitReason.blocked(f"its map has it {where}, at {format_point(self._position)}")
         if conflict := _conflict(constraints):
             return WaitReason.of_conflict(conflict)

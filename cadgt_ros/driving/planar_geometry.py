@@ -2,7 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.complex128]
 
 
 class Velocity(NamedTuple):
@@ -59,6 +65,19 @@ class StampedPose(NamedTuple):
         """Return whether the pose is young enough, and its source still lives."""
         alive = steady_now - self.heard_at <= _SILENCE * timeout
         return alive and 0.0 <= now - self.taken_at <= timeout
+
+
+def points_along(start: complex, end: complex, spacing: float) -> Points:
+    """Return points on a line, with both its ends, that are at most a spacing apart."""
+    count = max(math.ceil(abs(end - start) / spacing), 1)
+    return np.asarray(start + (end - start) * (np.arange(count + 1) / count), complex)
+
+
+def distance_to_way(point: complex, way: Sequence[complex]) -> float:
+    """Return how near the straight lines through some corners come to a point."""
+    along, to_point = np.diff(way), point - np.array(way[:-1])
+    fraction = (to_point * along.conj()).real / np.maximum(abs(along) ** 2, 1e-18)
+    return float(abs(to_point - fraction.clip(0.0, 1.0) * along).min(initial=math.inf))
 
 
 def format_point(point: complex) -> str:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 WHOLE_TEAM = ("start", "always", "never")
+SLOT_RULES = ("by_name", "nearest")
 
 
 @dataclass(frozen=True, kw_only=True)

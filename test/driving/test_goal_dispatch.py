@@ -3,12 +3,11 @@
 import math
 
 import pytest
+from support.formations import lone_meeting
 
 from cadgt_ros.driving.goal_dispatch import GoalDispatcher, GoalState
-from cadgt_ros.driving.meeting_point import MeetingPoint
 from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import Pose
-from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
 from cadgt_ros.driving.robot_status import Activity, WaitReason
 
 START, SLOT = Pose(1j, 2.0), 3 + 4j
@@ -20,7 +19,7 @@ class Run:
     def __init__(self, auto_resume=False, **settings):
         self.goals, self.cancels, self.now = [], 0, 0.0
         self.absent, self.state, self.on_send = None, GoalState.LOST, GoalState.ACTIVE
-        self.meeting = MeetingPoint(RendezvousSettings(offset=1j, goal_tolerance=0.3, **settings))
+        self.meeting = lone_meeting(offset=1j, goal_tolerance=0.3, **settings)
         self.dispatcher = GoalDispatcher(self.meeting, self, auto_resume=auto_resume)
 
     def why_unavailable(self):

@@ -1,21 +1,20 @@
 import math
 
 import pytest
+from support.formations import lone_meeting
 
 from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
 from cadgt_ros.driving.builtin_planner.local_planner import LocalPlanner
-from cadgt_ros.driving.meeting_point import MeetingPoint
 from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import STOP, Pose
-from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
 from cadgt_ros.driving.robot_status import Activity
 
 HERE, OTHERS = Pose(1 + 1j, 0.0), {"other": Pose(-5j, 0.0)}
 ANSWER = OptimizerAnswer(3 + 0j, 1e-6, 1.0, ("me", "other"), (), cost_minimum=1 + 0j)
 
 
-def new_pilot(**settings):
-    return LocalPlanner("me", MeetingPoint(RendezvousSettings(offset=1j, **settings)), DiffDrive())
+def new_planner(**settings):
+    return LocalPlanner("me", lone_meeting(offset=1j, **settings), DiffDrive())
 
 
 def decide(planner, now=0.0, *, pose=HERE, **changes):
@@ -25,7 +24,7 @@ def decide(planner, now=0.0, *, pose=HERE, **changes):
 
 @pytest.fixture
 def planner():
-    planner = new_pilot()
+    planner = new_planner()
     assert decide(planner).command == (DiffDrive.max_speed, 0.0)
     return planner
 
@@ -79,6 +78,6 @@ def test_noise_does_not_start_it_again_after_arriving(planner):
     [("start", [False, True, True]), ("always", [False, True, False]), ("never", [True] * 3)],
 )
 def test_when_a_missing_robot_holds_it_up(whole_team, drives):
-    planner = new_pilot(whole_team=whole_team)
+    planner = new_planner(whole_team=whole_team)
     commands = [decide(planner, missing=missing).command for missing in (("late",), (), ("dead",))]
     assert [command != STOP for command in commands] == drives

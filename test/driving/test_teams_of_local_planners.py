@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support.formations import lone_meeting
 
 from cadgt_ros.demo.scenario import RobotSpec, random_scenario
 from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
 from cadgt_ros.driving.builtin_planner.local_planner import LocalPlanner
-from cadgt_ros.driving.meeting_point import MeetingPoint
 from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import STOP, Pose
-from cadgt_ros.driving.rendezvous_settings import RendezvousSettings
 from cadgt_ros.driving.robot_status import Activity
 
 STEP = 0.1
@@ -34,9 +33,7 @@ class Ending(NamedTuple):
 def play(specs, *, deaths=None, delay=1, limit=90.0):
     """Run until all have stood still for a while. Poses are `delay` steps old when they arrive."""
     deaths = deaths or {}
-    meetings = {
-        r.name: MeetingPoint(RendezvousSettings(weight=r.weight, offset=r.offset)) for r in specs
-    }
+    meetings = {r.name: lone_meeting(weight=r.weight, offset=r.offset) for r in specs}
     pilots = {name: LocalPlanner(name, meeting, DiffDrive()) for name, meeting in meetings.items()}
     poses = {spec.name: spec.start for spec in specs}
     commands = dict.fromkeys(poses, STOP)

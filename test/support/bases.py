@@ -1,4 +1,4 @@
-"""Stand-ins for Nav2 and its robot. They drive straight to a goal, through any wall."""
+"""Stand-ins for Nav2 and its robot. All but the last drive straight to a goal, through any wall."""
 
 import uuid
 from array import array
@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy import qos
 from rclpy.node import Node
 
-from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.driving.occupancy_grid import Grid
 from cadgt_ros.ros.adapters.pose_messages import pose_to_message
 
 
@@ -86,14 +86,38 @@ class ReportingBase(Base):
                 self.get_clock().now().to_msg(),
             )
             self.target = self.heard[-1]
-            self._status.publish(GoalStatusArray(status_list=self.goals))
+            self.publish_status()
 
     def end(self, status):
         if self.target is not None:
             self.goals[-1].status, self.target = status, None
-            self._status.publish(GoalStatusArray(status_list=self.goals))
+            self.publish_status()
+
+    def publish_status(self):
+        self._status.publish(GoalStatusArray(status_list=self.goals))
 
     def _cancel(self, request, response):
         if self.goals and request.goal_info.goal_id == self.goals[-1].goal_info.goal_id:
             self.end(GoalStatus.STATUS_CANCELED)
         return response
+
+
+class SolidBase(ReportingBase):
+    """Drives as its `bodies.Body` does: round walls and robots, until it has no way left."""
+
+    def __init__(self, **options):
+        super().__init__(**options)
+        self.body, self.time_scale = None, 10.0
+
+    def take(self, goal):
+        super().take(goal)
+        self.body.set_goal(self.target)
+
+    def step(self):
+        if (
+            self.target is not None
+            and (succeeded := self.body.step(0.05 * self.time_scale)) is not None
+        ):
+            self.end(GoalStatus.STATUS_SUCCEEDED if succeeded else GoalStatus.STATUS_ABORTED)
+        self.position = self.body.position
+        self.report()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadgt_ros.driving.free_space import Grid
+from cadgt_ros.driving.occupancy_grid import Grid
 from cadgt_ros.driving.planar_geometry import Pose
 
 WALL, UNKNOWN = 100, -1
@@ -13,6 +13,20 @@ def corridor() -> Grid:
     cells = np.full((200, 240), WALL, np.int8)
     cells[6:46, 6:234] = cells[6:194, 6:46] = 0
     return Grid(cells, 0.05, Pose(0j, 0.0))
+
+
+def narrow_corridor() -> Grid:
+    """Return a straight corridor, 1.3 m wide, along y = 0.95. A door at x = 3 leads to a room."""
+    cells = np.full((90, 320), WALL, np.int8)
+    cells[6:32, 6:314] = cells[32:36, 48:72] = cells[36:84, 30:90] = 0
+    return Grid(cells, 0.05, Pose(0j, 0.0))
+
+
+def twin_corridors() -> Grid:
+    """Return two corridors of 2 m by 25 m, joined at x < 2, with 10 cm of wall at y = 2."""
+    cells = np.zeros((82, 500), np.int8)
+    cells[40:42, 40:] = WALL
+    return Grid(cells, 0.05, Pose(-0.05j, 0.0))
 
 
 def building(

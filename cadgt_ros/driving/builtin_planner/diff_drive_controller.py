@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadgt_ros.driving.builtin_planner.visibility_graph import Points, covers, plan
-from cadgt_ros.driving.planar_geometry import STOP, Pose, Velocity
+from cadgt_ros.driving.builtin_planner.visibility_graph import covers, plan
+from cadgt_ros.driving.planar_geometry import STOP, Points, Pose, Velocity
 
 REACTION_TIME = 0.5  # T, in seconds.
 _TURN_GAIN = 1 / REACTION_TIME  # No higher, or a command that is held for T would overshoot.

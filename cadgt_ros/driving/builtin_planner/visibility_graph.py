@@ -11,9 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgt_ros.driving.planar_geometry import Pose
-
-Points = NDArray[np.complex128]
+from cadgt_ros.driving.planar_geometry import Points, Pose
 
 _SIDES = 10
 _CORNERS = np.exp(1j * math.tau * np.arange(_SIDES) / _SIDES) * 1.02 / math.cos(math.pi / _SIDES)

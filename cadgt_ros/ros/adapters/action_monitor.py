@@ -11,9 +11,11 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_action_status_default
 from rclpy.task import Future
 
+from cadgt_ros.ros.adapters.data_age import DECADE
 from cadgt_ros.ros.messages.conversions import nanoseconds
 
 _CATCH_UP = 1.0  # Seconds from meeting a server, in which its first status tells of the past.
+_ENDED = {GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED}
 _PROBE_PERIOD = 1.0
 _SILENCE = 3.0  # Seconds without an answer, after which a server counts as dead.
 
@@ -42,12 +44,15 @@ class ActionMonitor:
         self._client = node.create_client(CancelGoal, f"{action}/cancel_goal")
         self._known: set[bytes] | None = None
         self._matched_at = math.inf
+        self._started = 0
+        """When the monitor began, in ns on the ROS clock. It is 0 until that clock runs."""
         self._probe: Future | None = None
         self._probed_at = -math.inf
         self._unanswered_since = math.inf
 
     def servers(self) -> int:
         """Return how many servers there are. One that was killed counts on for some 20 s."""
+        self._started = self._started or self._node.get_clock().now().nanoseconds
         count = int(self._status.get_publisher_count())
         if count:
             self._matched_at = min(self._matched_at, time.monotonic())
@@ -84,7 +89,15 @@ class ActionMonitor:
 
     def _hear(self, message: GoalStatusArray) -> None:
         goals = sorted(message.status_list, key=lambda goal: nanoseconds(goal.goal_info.stamp))
-        live, known = self.is_caught_up(), self._known or set()
+        known = self._known
+        if known is None:
+            live = self.is_caught_up()
+            known = {goal_id(goal) for goal in goals if not live or self._is_history(goal)}
         self._known = set(map(goal_id, goals))
         for goal in goals:
-            self._on_goal(goal, new=live and goal_id(goal) not in known)
+            self._on_goal(goal, new=goal_id(goal) not in known)
+
+    def _is_history(self, goal: GoalStatus) -> bool:
+        """Judge a goal of the first status, which a busy machine may deliver seconds late."""
+        age_at_start = self._started - nanoseconds(goal.goal_info.stamp)
+        return goal.status in _ENDED or 0 < age_at_start < DECADE

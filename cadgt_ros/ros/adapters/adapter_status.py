@@ -18,11 +18,17 @@ class AdapterStatus(Diagnostics):
         super().__init__(node, node.get_name(), ThrottledWarnings())
         self._state = self._logged = (True, "starting")
         self._figures: dict[str, object] = {}
+        self._caveat = ""
+        self._logged_caveats = {""}
         steady_timer(node, _STATUS_PERIOD, self._report)
 
     def show(self, text: str, *, healthy: bool, figures: dict[str, object] | None = None) -> None:
         """Replace what the node is doing. A change in the figures alone is not logged."""
         self._state, self._figures = (healthy, text), figures or {}
+
+    def warn(self, caveat: str) -> None:
+        """Add a caveat to the status, or with "" take it away. Each is logged only once."""
+        self._caveat = caveat
 
     def refuse(self, topic: str, reason: str) -> None:
         """Report a message that was ignored."""
@@ -35,6 +41,10 @@ class AdapterStatus(Diagnostics):
         if self._state != self._logged:
             self._logged = self._state
             self._node.get_logger().info(text)
+        if self._caveat not in self._logged_caveats:
+            self._logged_caveats.add(self._caveat)
+            self._node.get_logger().warning(self._caveat)
+        text += self._caveat and f"; {self._caveat}"
         self.log_warnings()
         self._warnings.expire(time.monotonic())
         self.publish(OK if healthy else WARN, text, self._figures)

@@ -16,7 +16,8 @@ from cadgt_ros.errors import InputError
 from cadgt_ros.ros.messages.conversions import nanoseconds
 from cadgt_ros.ros.runtime import parameters, topics
 
-_DECADE = 3e17  # In ns. A simulator's clock starts at zero, and the wall clock in 1970.
+DECADE = 3e17
+"""In ns. A simulator's clock starts at zero, and the wall clock in 1970."""
 
 
 class DataClock:
@@ -40,7 +41,7 @@ class DataClock:
         """Return a stamp in ns, or 0 if it is unset or on another clock, as a lookup takes it."""
         now, then = self._clock.now().nanoseconds, nanoseconds(stamp)
         # A node beside a simulator may have been started without use_sim_time.
-        simulated = now - then > _DECADE and self._node.count_publishers(topics.CLOCK)
+        simulated = now - then > DECADE and self._node.count_publishers(topics.CLOCK)
         return then if self._trusted and now and not simulated else 0
 
     def taken_at(self, stamp: Time, max_age: float) -> float:

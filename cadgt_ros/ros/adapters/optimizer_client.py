@@ -9,7 +9,7 @@ from rclpy.time import Time
 
 import cadgt_ros.msg as msg
 from cadgt_ros.problem.costs.quadratic import Cost
-from cadgt_ros.ros.messages.conversions import cost_to_message
+from cadgt_ros.ros.messages.conversions import cost_to_message, nanoseconds
 from cadgt_ros.ros.runtime import qos, topics
 
 _RESEND_AFTER = 0.5
@@ -37,6 +37,10 @@ class OptimizerClient:
     def is_current(self, solution: msg.Solution) -> bool:
         """Return whether a solution includes the latest cost."""
         return self._cost is not None and solution.cost_stamp == self._cost.stamp
+
+    def is_from_earlier_run(self, solution: msg.Solution) -> bool:
+        """Return whether a solution includes a cost that was sent before this node started."""
+        return self._cost is None and bool(nanoseconds(solution.cost_stamp))
 
     def _hear(self, solution: msg.Solution) -> None:
         overdue = time.monotonic() - self._sent_at >= _RESEND_AFTER

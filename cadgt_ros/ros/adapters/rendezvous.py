@@ -8,30 +8,36 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from cadgt_ros.driving.approach import Approach
 from cadgt_ros.driving.builtin_planner.diff_drive_controller import DiffDrive
+from cadgt_ros.driving.flooded_records import FloodedRecords
 from cadgt_ros.driving.goal_dispatch import GOAL_TOLERANCE, RADIUS, GoalDispatcher
 from cadgt_ros.driving.meeting_point import MeetingPoint
+from cadgt_ros.driving.nearest_slots import NearestSlots
 from cadgt_ros.driving.optimizer_answer import OptimizerAnswer
 from cadgt_ros.driving.planar_geometry import format_point
-from cadgt_ros.driving.rendezvous_settings import WHOLE_TEAM, RendezvousSettings
+from cadgt_ros.driving.rendezvous_settings import SLOT_RULES, WHOLE_TEAM, RendezvousSettings
 from cadgt_ros.driving.robot_status import Activity
 from cadgt_ros.driving.slot_assignment import SlotAssignment
+from cadgt_ros.driving.slots_by_name import SlotsByName
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Solution
 from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.limits import MAX_MAGNITUDE
 from cadgt_ros.ros.adapters.adapter_status import AdapterStatus
-from cadgt_ros.ros.adapters.ballot_exchange import BallotExchange
 from cadgt_ros.ros.adapters.cmd_vel_driver import CmdVelDriver, PoseCache
 from cadgt_ros.ros.adapters.distance_constraint import DistanceConstraint
-from cadgt_ros.ros.adapters.map_input import MapInput
+from cadgt_ros.ros.adapters.map_input import MapInput, declare_map_topics
 from cadgt_ros.ros.adapters.nav2_client import Nav2Client
 from cadgt_ros.ros.adapters.optimizer_client import OptimizerClient
 from cadgt_ros.ros.adapters.own_pose_input import OwnPoseInput
+from cadgt_ros.ros.adapters.record_exchange import RecordExchange
+from cadgt_ros.ros.adapters.record_messages import APPROACHES, BALLOTS
 from cadgt_ros.ros.runtime import parameters, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 
 _PERIOD = 0.05
+_NO_MAP = "it has no map, so its slot may be in a wall; map_topic names one"
 _FARTHEST = math.sqrt(MAX_MAGNITUDE)
 
 _DRIVE = {
@@ -72,19 +78,35 @@ class RendezvousNode(Node):
         usual = DiffDrive(radius=RADIUS) if send_goals else DiffDrive()
         drive = DiffDrive(**_declare_positive(self, usual, _DRIVE))
         settings = _declare_settings(self, send_goals=send_goals)
-        formation = _declare_formation(self)
+        slots, rule = _declare_formation(self)
         self._team_size = parameters.declare(
             self, "team_size", 0, "The optimiser's: how many robots make the whole team, or 0."
         )
         self._partial_members: list[str] | None = None
+        map_topics = declare_map_topics(self)
         self._status = AdapterStatus(self)
         refuse = self._status.refuse
         self._own = own = OwnPoseInput(self, refuse, localised=send_goals)
         parameters.check_given(self)
 
-        self._map = MapInput(self, own.frame, drive.radius, refuse) if send_goals else None
-        self._ballots = BallotExchange(self, formation.box, refuse) if formation else None
-        self._meeting = MeetingPoint(settings, formation, self._map.maps if self._map else None)
+        self._map = (
+            MapInput(self, map_topics, own.frame, drive.radius, refuse) if send_goals else None
+        )
+        name, maps = self.get_namespace().removeprefix("/"), self._map.maps if self._map else None
+        approaches = FloodedRecords(Approach(name=name))
+        self._exchanges: list[RecordExchange[Any]] = [
+            RecordExchange(self, APPROACHES, approaches, refuse)
+        ]
+        formation: SlotAssignment | None = None
+        if slots:
+            nearest = rule == "nearest"
+            formation = (
+                NearestSlots(slots, approaches, settings, maps)
+                if nearest
+                else SlotsByName(name, slots)
+            )
+            self._exchanges.append(RecordExchange(self, BALLOTS, formation.ballots, refuse))
+        self._meeting = MeetingPoint(settings, approaches, formation, maps)
         self._driver: GoalDispatcher | CmdVelDriver
         if send_goals:
             self._driver = GoalDispatcher(
@@ -135,18 +157,22 @@ class RendezvousNode(Node):
             constraints=active_set.constraints,
             conflict=active_set.conflict if solution.phase == Solution.INFEASIBLE else None,
             too_few=0 < len(members) < self._team_size or members == self._partial_members,
+            earlier_run=self._optimizer.is_from_earlier_run(solution),
         )
         self._meeting.hear(answer, time.monotonic())
-        if self._ballots:
-            self._ballots.follow(solution.links, solution.members)
+        for exchange in self._exchanges:
+            if self._meeting.formation:
+                exchange.follow_team(solution.links, solution.members)
+            else:
+                exchange.follow_neighbours(solution.links)
 
     def _tick(self) -> None:
         if self._map:
             self._map.update()
         pose = self._own.get()
         activity, reason = self._driver.step(pose, time.monotonic())
-        if self._ballots:
-            self._ballots.publish()
+        for exchange in self._exchanges:
+            exchange.publish()
         self._distance_limit.hold(self._meeting.constraint)
         cost_minimum = self._meeting.cost_minimum
         # Else the others could set off on a solution that has our cost, and not our limit.
@@ -156,6 +182,9 @@ class RendezvousNode(Node):
                 (0.0, 0j) if cost_minimum is None else (self._meeting.settings.weight, cost_minimum)
             )
             self._optimizer.set_cost(Cost(weight, [least.real, least.imag]))
+        if self._map:
+            mapless = self._driver.slot is not None and not self._map.maps.map.grid
+            self._status.warn(_NO_MAP if mapless else "")
         healthy = activity in {Activity.DRIVING, Activity.ARRIVED}
         figures: dict[str, object] = {}
         if pose and (slot := self._driver.slot) is not None:
@@ -178,17 +207,20 @@ def _declare_positive(node: Node, defaults: object, descriptions: dict[str, str]
     }
 
 
+def _declare_choice(node: Node, name: str, choices: tuple[str, ...], description: str) -> str:
+    """Declare a parameter that is one of some words, by default the first."""
+    value = parameters.declare(node, name, choices[0], description)
+    if value not in choices:
+        raise InputError(f"parameter {name} must be one of {', '.join(choices)}, not '{value}'")
+    return value
+
+
 def _declare_settings(node: Node, *, send_goals: bool) -> RendezvousSettings:
     usual = (
         RendezvousSettings(goal_tolerance=GOAL_TOLERANCE) if send_goals else RendezvousSettings()
     )
     offset = parameters.declare_finite(node, "offset", 2, "From the meeting point to the slot.")
-    whole_team = parameters.declare(
-        node, "whole_team", usual.whole_team, "When to wait for missing robots."
-    )
-    if whole_team not in WHOLE_TEAM:
-        choices = ", ".join(WHOLE_TEAM)
-        raise InputError(f"parameter whole_team must be one of {choices}, not '{whole_team}'")
+    whole_team = _declare_choice(node, "whole_team", WHOLE_TEAM, "When to wait for missing robots.")
     numbers = _declare_positive(node, usual, _SETTINGS)
     reach = parameters.declare(
         node, "max_distance", usual.max_distance, "How far from its start its slot may be, in m."
@@ -200,12 +232,17 @@ def _declare_settings(node: Node, *, send_goals: bool) -> RendezvousSettings:
     )
 
 
-def _declare_formation(node: Node) -> SlotAssignment | None:
+def _declare_formation(node: Node) -> tuple[list[complex], str]:
+    rule = _declare_choice(
+        node, "slots", SLOT_RULES, "How the slots are dealt: by_name or nearest."
+    )
     numbers = parameters.declare_numbers(
         node, "formation", (), "x and y of every slot's offset, the same on every robot."
     )
     if not numbers:
-        return None
+        if rule == "nearest":
+            raise InputError("parameter slots is nearest, which needs the parameter formation")
+        return [], rule
     if len(numbers) % 2 or not all(abs(number) <= _FARTHEST for number in numbers):
         raise InputError(f"parameter formation must be a finite x and y for each slot: {numbers}")
     if node.get_parameter("offset").value is not None:
@@ -213,7 +250,7 @@ def _declare_formation(node: Node) -> SlotAssignment | None:
     slots = list(map(complex, numbers[::2], numbers[1::2]))
     if twice := [slot for index, slot in enumerate(slots) if slot in slots[:index]]:
         raise InputError(f"parameter formation has the slot {format_point(twice[0])} twice")
-    return SlotAssignment(node.get_namespace().removeprefix("/"), slots)
+    return slots, rule
 
 
 one_of_many = partial(RendezvousNode, {})

@@ -67,6 +67,7 @@ def brisk(monkeypatch):
     for name, seconds in (("_SETTLE", 0.2), ("_GRACE", 0.5), ("_REPEAT", 0.5), ("_RETRY", 0.2)):
         monkeypatch.setattr(f"cadgt_ros.driving.goal_dispatch.{name}", seconds)
     monkeypatch.setattr("cadgt_ros.ros.adapters.adapter_status._STATUS_PERIOD", 0.1)
+    monkeypatch.setattr("cadgt_ros.driving.meeting_point._RECALL", 0.2)
 
 
 def start(graph, **parameters):
@@ -96,7 +97,8 @@ def test_a_base_that_starts_late_gets_one_goal_for_each_meeting_point(graph):
     graph.wait_for_status("rendezvous: r", "arrived")
     assert base.heard == pytest.approx([2 + 2j, -2 + 2j], abs=0.01)
     topics = {each.topic_name for each in (*node.publishers, *node.subscriptions)}
-    assert not {topic for topic in topics if topic.startswith("/far") or "cmd_vel" in topic}
+    foreign = {topic for topic in topics if topic.startswith("/far") or "cmd_vel" in topic}
+    assert foreign == {"/far/cadgt/approaches"}
 
 
 def test_the_first_robot_to_be_localised_has_not_arrived(graph):
@@ -219,6 +221,32 @@ def test_a_goal_just_after_ours_is_the_operators_and_is_never_cancelled(graph, n
     graph.wait_for_status("rendezvous: r", "blocked: Nav2 has finished, farther from the slot")
     resume(graph)
     graph.wait_for_status("rendezvous: r", "driving")
+
+
+@pytest.mark.parametrize("status", [GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_EXECUTING])
+@pytest.mark.parametrize("goal_is_sent", [False, True])
+def test_an_earlier_goal_is_history_however_late_its_status_comes(graph, status, goal_is_sent):
+    nav2, earlier = graph.add(ReportingBase, "r"), GoalStatus(status=status)
+    earlier.goal_info.stamp = nav2.get_clock().now().to_msg()
+    nav2.goals, nav2.active = [earlier], False
+    if not goal_is_sent:
+        next(nav2.timers).cancel()  # With no odometry it sends none.
+    start(graph)
+    graph.wait(lambda: nav2.heard) if goal_is_sent else graph.pause(1.5)
+    nav2.publish_status()
+    graph.pause(0.2)
+    nav2.active = True
+    next(nav2.timers).reset()
+    graph.wait_for_status("rendezvous: r", "arrived")
+
+
+def test_an_operators_goal_counts_also_in_the_first_status(graph):
+    nav2 = graph.add(ReportingBase, "r")
+    next(nav2.timers).cancel()
+    graph.add(RendezvousNode, "r", send_goals=True)
+    graph.pause(1.5)
+    nav2.hear(operators_goal())
+    graph.wait_for_status("rendezvous: r", OVERRULED)
 
 
 def test_copies_of_its_goal_that_a_busy_nav2_takes_at_once_are_its_own(graph):

@@ -1,4 +1,4 @@
-"""The node's wiring. What it decides is tested without ROS, in test_pilot.py."""
+"""The node's wiring. What it decides is tested without ROS, in test_local_planner.py."""
 
 import math
 from functools import partial
