@@ -33,7 +33,7 @@ from cadgt_ros.sensing.cost_sources import (
     Measurements,
     no_cost,
 )
-from cadgt_ros.sensing.covariances import fused_covariance, is_precise
+from cadgt_ros.sensing.covariance_to_information import fused_covariance, is_precise
 from cadgt_ros.sensing.robust_loss import robust_terms
 from cadgt_ros.sensing.sightings import Sighting, TargetEstimate
 from cadgt_ros.sensing.speed_gate import SpeedGate

@@ -16,7 +16,7 @@ from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.ranges import RangeCost
 from cadgt_ros.problem.costs.term import Term
 from cadgt_ros.sensing.cost_sources import no_cost
-from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
+from cadgt_ros.sensing.covariance_to_information import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.transform import Transform
 
 _NEWTON_STEPS = 8

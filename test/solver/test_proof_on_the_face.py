@@ -25,7 +25,7 @@ from cadgt_ros import (
     Team,
     solve_team,
 )
-from cadgt_ros.sensing.covariances import fused_covariance
+from cadgt_ros.sensing.covariance_to_information import fused_covariance
 from cadgt_ros.solver.phase import Phase
 
 TEAMS = int(os.environ.get("CADGT_LEANING", "8"))

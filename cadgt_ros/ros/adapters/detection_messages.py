@@ -11,7 +11,7 @@ from sensor_msgs.msg import Range
 from cadgt_ros.errors import InputError
 from cadgt_ros.msg import Measurements
 from cadgt_ros.ros.messages.measurements import Warn, refuse, terms_from_messages
-from cadgt_ros.sensing.covariances import position_information
+from cadgt_ros.sensing.covariance_to_information import position_information
 from cadgt_ros.sensing.sightings import Sighting
 from cadgt_ros.sensing.transform import IDENTITY, Transform
 

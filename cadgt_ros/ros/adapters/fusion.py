@@ -26,7 +26,7 @@ from cadgt_ros.ros.messages.measurements import measurements_to_message
 from cadgt_ros.ros.runtime import parameters, qos, topics
 from cadgt_ros.ros.runtime.spin import steady_timer
 from cadgt_ros.sensing.cost_sources import REPEAT_PERIOD, no_cost
-from cadgt_ros.sensing.covariances import UNKNOWN_VARIANCE
+from cadgt_ros.sensing.covariance_to_information import UNKNOWN_VARIANCE
 from cadgt_ros.sensing.fuser import CostUpdate, Fuser, FusionSettings
 from cadgt_ros.sensing.sightings import TargetEstimate
 from cadgt_ros.sensing.transform import Transform

@@ -6,7 +6,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from cadgt_ros.errors import InputError
-from cadgt_ros.sensing.covariances import fused_covariance, is_precise, position_information
+from cadgt_ros.sensing.covariance_to_information import (
+    fused_covariance,
+    is_precise,
+    position_information,
+)
 from cadgt_ros.sensing.transform import IDENTITY, Transform
 
 BLOCK = np.array([[2.0, 0.5, 0.1], [0.5, 1.0, -0.2], [0.1, -0.2, 3.0]])
