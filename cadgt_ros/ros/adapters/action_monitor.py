@@ -46,6 +46,7 @@ class ActionMonitor:
         self._matched_at = math.inf
         self._started = 0
         """When the monitor began, in ns on the ROS clock. It is 0 until that clock runs."""
+        self._first_sent = math.inf
         self._probe: Future | None = None
         self._probed_at = -math.inf
         self._unanswered_since = math.inf
@@ -61,6 +62,12 @@ class ActionMonitor:
     def is_caught_up(self) -> bool:
         """Return whether a goal that appears now is a new one, and not a latched status of old."""
         return self._known is not None or time.monotonic() - self._matched_at >= _CATCH_UP
+
+    def expect_goal(self) -> None:
+        """Note that we send a goal. What the server takes from now on is no history."""
+        self._first_sent = min(
+            self._first_sent, self._node.get_clock().now().nanoseconds or math.inf
+        )
 
     def cancel(self, request: CancelGoal.Request) -> None:
         """Ask the server to cancel a goal."""
@@ -99,5 +106,7 @@ class ActionMonitor:
 
     def _is_history(self, goal: GoalStatus) -> bool:
         """Judge a goal of the first status, which a busy machine may deliver seconds late."""
-        age_at_start = self._started - nanoseconds(goal.goal_info.stamp)
-        return goal.status in _ENDED or 0 < age_at_start < DECADE
+        stamp = nanoseconds(goal.goal_info.stamp)
+        if 0 <= stamp - self._first_sent < DECADE:
+            return False
+        return goal.status in _ENDED or 0 < self._started - stamp < DECADE

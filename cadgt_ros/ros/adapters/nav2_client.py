@@ -103,6 +103,7 @@ class Nav2Client:
         self._awaited_until = time.monotonic() + _WINDOW
         self._copies = self._copies + 1 if repeated else 1
         self._sent.append(message)
+        self._action.expect_goal()
         self._goals.publish(message)
 
     def cancel(self) -> None:
