@@ -36,7 +36,7 @@ class Outcome:
     seconds: list[float]
     """From each new cost until every robot had published its proven answer."""
     splits: int
-    """The epochs that began. With no robot coming or going, each means a link given up."""
+    """The epochs in which some robot found the team to have fewer members."""
     bytes: int
     """All that the robots sent each other, lost or not, with its IP headers."""
     fragments: int
@@ -64,9 +64,11 @@ def trial(lan, team, percent, solves, starters=(ChildProcesses.start_nodes,)) ->
 
 def observe(names: list[str], h: np.ndarray, b: np.ndarray, solves: int) -> None:
     """Print a line when the team has converged, and its times and splits after the new costs."""
-    b, arrivals = b.copy(), {}
+    b, arrivals, splits = b.copy(), {}, set()
 
     def note(name: str, solution: Solution) -> None:
+        if 0 < len(solution.members) < len(names):
+            splits.add(solution.epoch)
         if solution.converged and np.linalg.norm(solution.x - optimum) <= 2e-6:
             arrivals.setdefault(name, time.monotonic())
         else:
@@ -75,7 +77,7 @@ def observe(names: list[str], h: np.ndarray, b: np.ndarray, solves: int) -> None
     with TeamMonitor(names) as monitor:
         monitor.on_solution = note
         topic = topics.topic_of(names[0], topics.COST)
-        costs, seconds, epochs = monitor.node.create_publisher(Cost, topic, qos.RELIABLE), [], []
+        costs, seconds = monitor.node.create_publisher(Cost, topic, qos.RELIABLE), []
         for solve in range(solves + 1):
             b[0] += 10.0 * (-1) ** solve * bool(solve)
             optimum = np.linalg.solve(h.sum(0), np.einsum("nij,nj->i", h, b))
@@ -89,10 +91,10 @@ def observe(names: list[str], h: np.ndarray, b: np.ndarray, solves: int) -> None
             ):
                 return
             seconds.append(max(arrivals.values()) - start)
-            epochs.append(max(solution.epoch for solution in monitor.solutions.values()))
             if not solve:
+                splits.clear()
                 print("converged", flush=True)
-        print(json.dumps([seconds[1:], epochs[-1] - epochs[0]]), flush=True)
+        print(json.dumps([seconds[1:], len(splits)]), flush=True)
 
 
 if __name__ == "__main__":

@@ -320,7 +320,7 @@ def test_what_a_node_imports_needs_neither_scipy_nor_yaml():
             "graphs.graph",
             "costs.term_registry",
             "costs.user_functions",
-            "constraints.own_constraints",
+            "constraints.constraint_validation",
             "constraints.feasible_region",
         )
     )
