@@ -22,7 +22,7 @@ from cadgt_ros import (
 from cadgt_ros.simulation.lossy_network import Faults, Network
 from cadgt_ros.simulation.vectorized import simulate
 from cadgt_ros.solver.nonlinear import continuation
-from cadgt_ros.solver.nonlinear.cost_change import cost_change
+from cadgt_ros.solver.nonlinear.actual_reduction import cost_change
 from cadgt_ros.solver.nonlinear.trust_region import TrustRegion
 from cadgt_ros.solver.phase import Phase
 

@@ -15,7 +15,7 @@ from cadgt_ros.problem.costs.quadratic import Cost
 from cadgt_ros.problem.costs.term import measurements_of
 from cadgt_ros.problem.costs.user_functions import SmoothCost
 from cadgt_ros.problem.mirror_ambiguity import OUTLIER, anchor_moments
-from cadgt_ros.solver.nonlinear.cost_change import cost_change
+from cadgt_ros.solver.nonlinear.actual_reduction import cost_change
 from cadgt_ros.solver.nonlinear.tree_messages import Query, Request, Stage, symmetric, triangle
 
 _WILD = 3e3  # In standard deviations. More is no echo but a driver's code for a failure.
